@@ -5,17 +5,26 @@ from __future__ import annotations
 import atexit
 import gc
 import io
-import math
 import sys
-from collections.abc import Callable
 from datetime import date, datetime
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated
 
 import typer
 
 from lifecap import __version__
 from lifecap.close.findings import Refusal
+from lifecap.pipelines.cli import compare, control, curve, operations, report, views, whatif
+from lifecap.pipelines.cli.options import (
+    RESULTS,
+    Extracts,
+    Out,
+    Published,
+    RegimeName,
+    Regimes,
+    known_regime,
+    regime_or_method,
+)
 
 app = typer.Typer(
     help="Regulatory capital returns for life insurers, from ledger, investment and policy extracts.",
@@ -25,29 +34,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-Extracts = Annotated[Path, typer.Argument(metavar="EXTRACTS", help="The folder with close.toml and the extracts.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
-Published = Annotated[Path, typer.Argument(metavar="RESULTS", help="A close's folder, or one of its versions.")]
-Regimes = Annotated[list[str] | None, typer.Option(metavar="NAME", help="Only this regime. May be repeated.")]
-RESULTS = Path("results")
-
-
-def _known_regime(name: str) -> str:
-    from lifecap.regimes.registry import REGIMES
-
-    if name not in REGIMES:
-        raise typer.BadParameter(f"{name!r} is not a regime. They are {', '.join(REGIMES)}.")
-    return name
-
-
-def _regime_or_method(name: str) -> str:
-    from lifecap.group.settings import MethodName
-
-    return name if name in get_args(MethodName) else _known_regime(name)
-
-
-RegimeName = Annotated[str, typer.Argument(metavar="REGIME", help="Such as bahamas.", callback=_known_regime)]
 
 
 def _show_version(asked: bool) -> None:
@@ -127,7 +113,7 @@ def run(
     regime: Regimes = None,
 ) -> None:
     """Run one close through Dagster, and publish it."""
-    only = [_known_regime(name) for name in regime or []]
+    only = [known_regime(name) for name in regime or []]
     from lifecap.pipelines.commands.run import run_close
 
     raise typer.Exit(run_close(extracts, out, only))
@@ -152,34 +138,10 @@ def group(
 
 
 @app.command()
-def ui(out: Out = RESULTS, port: Annotated[int, typer.Option(min=1, max=65535, help="On 127.0.0.1.")] = 3000) -> None:
-    """Open the Dagster UI on the runs made with this --out."""
-    from lifecap.pipelines.commands.ui import serve
-
-    serve(out, port)
-
-
-@app.command()
-def alerts(
-    out: Out = RESULTS,
-    test: Annotated[bool, typer.Option("--test", help="Only send a test message to each channel.")] = False,
-    template: Annotated[
-        bool, typer.Option("--template", help="Only write alerts.toml and calendar.toml, to fill in.")
-    ] = False,
-) -> None:
-    """Check alerts.toml, look for late extracts and killed runs, and send what is waiting."""
-    if test and template:
-        raise typer.BadParameter("Give --template or --test, not both.")
-    from lifecap.pipelines.commands.alerts import look_and_send, send_tests, write_templates
-
-    raise typer.Exit((write_templates if template else send_tests if test else look_and_send)(out))
-
-
-@app.command()
 def explain(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A close's or a group's folder, or a version.")],
     regime: Annotated[
-        str, typer.Argument(metavar="REGIME", help="Such as bahamas, or a group's method.", callback=_regime_or_method)
+        str, typer.Argument(metavar="REGIME", help="Such as bahamas, or a group's method.", callback=regime_or_method)
     ],
     line: Annotated[str, typer.Argument(metavar="LINE", help="A line of lines.csv, such as mortality.")],
     depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Open only this many levels.")] = None,
@@ -224,7 +186,7 @@ def as_if(
     ] = None,
 ) -> None:
     """Compare a close with itself under another date's rules."""
-    only = [_known_regime(name) for name in regime or []]
+    only = [known_regime(name) for name in regime or []]
     from lifecap.pipelines.commands.as_if import compare_rules
 
     raise typer.Exit(compare_rules(extracts, on.date(), out, list(dict.fromkeys(only)), to))
@@ -241,7 +203,7 @@ def runs(
     fill: Annotated[bool, typer.Option("--fill", help="Fill the template in from lifecap's own engine.")] = False,
 ) -> None:
     """List the runs that your own model must make."""
-    only = [_known_regime(name) for name in regime or []]
+    only = [known_regime(name) for name in regime or []]
     from lifecap.pipelines.commands.runs import export_runs
 
     raise typer.Exit(export_runs(extracts, to, only, product or [], fill=fill))
@@ -257,7 +219,7 @@ def project(
     to: Annotated[Path | None, typer.Option(metavar="FILE", help="By default, projection_POLICY_ID.xlsx.")] = None,
 ) -> None:
     """Show one policy's projection step by step, as a workbook."""
-    regime = regime and _known_regime(regime)
+    regime = regime and known_regime(regime)
     from lifecap.pipelines.commands.project import project_policy
 
     project_policy(results, policy, regime, run, shock, to)
@@ -277,76 +239,8 @@ def study(
     raise typer.Exit(run_study(out, year, settings))
 
 
-def _within(low: float, high: float, what: str = "a rate") -> Callable[[str], float]:
-    def parse(text: str) -> float:
-        written = str(text).strip()
-        try:
-            value = float(written.removesuffix("%")) / (100 if written.endswith("%") else 1)
-        except ValueError:
-            value = math.nan
-        if not low <= value <= high:
-            hint = " Rates are fractions: write 3.3% as 0.033, or with its sign." if what == "a rate" else ""
-            raise typer.BadParameter(f"{text} is not {what} from {low:g} to {high:g}.{hint}")
-        return value
-
-    return parse
-
-
-def _figure(metavar: str, about: str, low: float, high: float, what: str = "a rate") -> Any:
-    return typer.Option(metavar=metavar, help=about, parser=_within(low, high, what), show_default=False)
-
-
-@app.command()
-def curve(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A table of term and rate: yearly zero rates.")],
-    ufr: Annotated[float, _figure("R", "The ultimate forward rate.", -0.05, 0.3)],
-    alpha: Annotated[float | None, _figure("A", "By default, the least that converges.", 0.001, 5, "a number")] = None,
-    convergence: Annotated[
-        float | None,
-        _figure(
-            "YEARS", "The convergence point. By default 40 after the last term, and at least 60.", 1, 300, "a term"
-        ),
-    ] = None,
-    llp: Annotated[float | None, _figure("YEARS", "Leave out later terms.", 0.001, 150, "a term")] = None,
-    par_swaps: Annotated[
-        int | None, typer.Option(min=1, max=12, metavar="N", help="The rates are of par swaps with N payments a year.")
-    ] = None,
-    cra: Annotated[float, _figure("R", "A credit risk adjustment, to take off the rates first.", 0, 0.02)] = 0,
-    va: Annotated[float, _figure("R", "A volatility adjustment, to add to the liquid zero rates.", -0.02, 0.05)] = 0,
-    fsp: Annotated[
-        float | None,
-        _figure("YEARS", "The first smoothing point. It picks Solvency II's method of 2027.", 1, 149, "a term"),
-    ] = None,
-    llfr: Annotated[
-        float | None, _figure("R", "With --fsp: the last liquid forward rate, continuously compounded.", -0.05, 0.3)
-    ] = None,
-    weight: Annotated[
-        list[str] | None,
-        typer.Option(metavar="TERM=SHARE", help="With --fsp: a term's weight in that rate. May be repeated."),
-    ] = None,
-) -> None:
-    """Extrapolate a curve to 150 years, by Smith-Wilson or from a first smoothing point."""
-    from lifecap.pipelines.commands.curve import print_curve
-    from lifecap.valuation.curve_fitting import SmithWilson, SmoothedForward
-
-    method: SmithWilson | SmoothedForward = SmithWilson(ufr, convergence)
-    if fsp is None and (llfr is not None or weight):
-        raise typer.BadParameter("--llfr and --weight need --fsp.")
-    if fsp is not None:
-        if alpha is None or convergence is not None:
-            raise typer.BadParameter("--fsp needs --alpha, the speed of convergence, and takes no --convergence.")
-        term, share = _within(1, 150, "a term"), _within(0, 1, "a share")
-        weights = tuple((term(each.partition("=")[0]), share(each.partition("=")[2])) for each in weight or [])
-        method = SmoothedForward(ufr, fsp, alpha, weights, llfr)
-    print_curve(
-        file,
-        method,
-        alpha=alpha,
-        last_liquid_point=llp,
-        swap_payments=par_swaps,
-        credit_risk_adjustment=cra,
-        volatility_adjustment=va,
-    )
+for _part in (compare, whatif, report, control, operations, views, curve):
+    app.add_typer(_part.app)
 
 
 def main() -> None:

@@ -1,0 +1,7 @@
+"""The commands that ask what if."""
+
+from __future__ import annotations
+
+import typer
+
+app = typer.Typer()
