@@ -30,17 +30,21 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def json_bytes(content: Any) -> bytes:
+    return (json.dumps(content, indent=2, ensure_ascii=False, default=str) + "\n").encode()
+
+
 def write_json(path: Path, content: Any) -> None:
     """Replace the file in one step, so that a crash leaves the old one or the new."""
     partial = path.with_name(f".{path.name}.partial")
-    with partial.open("w", encoding="utf-8", newline="\n") as file:
-        file.write(json.dumps(content, indent=2, ensure_ascii=False, default=str) + "\n")
+    with partial.open("wb") as file:
+        file.write(json_bytes(content))
         file.flush()
         os.fsync(file.fileno())
     partial.replace(path)
 
 
-def _read_json(path: Path, *keys: str) -> dict[str, Any]:
+def read_json(path: Path, *keys: str) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         if content["format_version"] > FORMAT_VERSION:
@@ -66,13 +70,56 @@ def return_from_json(path: Path) -> CapitalReturn:
 
 
 @dataclass(frozen=True)
+class CloseRead:
+    """A version of another close, which a close or a group took figures from."""
+
+    entity: str
+    day: str
+    number: int
+    sha256: str  # of its manifest
+    results: Results | None  # where it would be, beside its reader
+
+    def __str__(self) -> str:
+        return f"version {self.number} of the close of {self.entity} at {self.day}"
+
+
+@dataclass(frozen=True)
 class Version:
     path: Path
     manifest: dict[str, Any]
 
     @classmethod
     def at(cls, path: Path) -> Version:
-        return cls(path, _read_json(path / MANIFEST, "version", "outputs", "inputs", "statuses"))
+        return cls(path, read_json(path / MANIFEST, "version", "outputs", "inputs", "statuses"))
+
+    @property
+    def number(self) -> int:
+        return int(self.manifest["version"])
+
+    @property
+    def sha256(self) -> str:
+        """Of its manifest, and so of everything in it."""
+        return sha256(self.path / MANIFEST)
+
+    @property
+    def results(self) -> Results | None:
+        """The folder of its close, unless it was copied out of that."""
+        path = self.path.resolve()
+        return Results(path.parent.parent) if path.parent.name == "versions" else None
+
+    def closes_read(self) -> list[CloseRead]:
+        manifest, home = self.manifest, self.results
+        if self.is_of_a_group:
+            listed = [(name, manifest["valuation_date"], each) for name, each in manifest["closes"].items()]
+            out = home and home.path.parent.parent.parent
+            places = [out and Results.of(out, name, day) for name, day, _ in listed]
+        else:
+            listed = [(manifest["entity"], each["valuation_date"], each) for each in manifest["earlier_closes"]]
+            places = [home and Results(home.path.parent / day) for _, day, _ in listed]
+        return [
+            CloseRead(name, day, each["version"], each["manifest_sha256"], place)
+            for (name, day, each), place in zip(listed, places, strict=True)
+        ]
 
     def check(self, name: str) -> Path:
         """The path of one of its outputs, which must be as it was published."""
@@ -118,11 +165,18 @@ class Results:
     def versions(self) -> Path:
         return self.path / "versions"
 
+    @property
+    def signatures(self) -> Path:
+        return self.path / "signatures"
+
+    def signature_file(self, number: int) -> Path:
+        return self.signatures / f"{number}.json"
+
     def current(self) -> Version | None:
         if not (self.path / POINTER).exists():
             return None
         try:
-            pointer = _read_json(self.path / POINTER, "version", "manifest_sha256")
+            pointer = read_json(self.path / POINTER, "version", "manifest_sha256")
             version = Version.at(self.versions / str(pointer["version"]))
             if sha256(version.path / MANIFEST) != pointer["manifest_sha256"]:
                 raise Damaged(f"{version.path / MANIFEST} is not as it was published.")
@@ -145,7 +199,7 @@ class Results:
     def group_file(self) -> Path:
         """Where this group was last run from, or else `extracts/group.toml` beside the results."""
         if (self.work / "group_file.json").is_file():
-            last = Path(_read_json(self.work / "group_file.json", "file")["file"])
+            last = Path(read_json(self.work / "group_file.json", "file")["file"])
             if last.is_file():
                 return last
         return self.path.parents[2] / "extracts" / "group.toml"
@@ -153,7 +207,7 @@ class Results:
     def extracts(self) -> Path:
         """Where this close was last run from, or else its place under `extracts/` beside the results."""
         if (self.work / "extracts.json").is_file():
-            last = Path(_read_json(self.work / "extracts.json", "folder")["folder"])
+            last = Path(read_json(self.work / "extracts.json", "folder")["folder"])
             if last.is_dir():
                 return last
         return self.path.parent.parent / "extracts" / self.path.parent.name / self.path.name
@@ -161,7 +215,7 @@ class Results:
 
 def group_sources(version: Version, method: str) -> dict[str, list[dict[str, Any]]]:
     """The rows that a group's return took from the closes and the group file, by line."""
-    return dict(_read_json(version.check(GROUP_SOURCES), "sources")["sources"][method])
+    return dict(read_json(version.check(GROUP_SOURCES), "sources")["sources"][method])
 
 
 def open_version(path: Path) -> Version:

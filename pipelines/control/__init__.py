@@ -1,0 +1,1 @@
+"""Control of published results: signatures, the lock, restatements, verification and the archive."""
