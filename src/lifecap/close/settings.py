@@ -134,6 +134,13 @@ Tie = Literal[
 ]
 
 
+class Report(Table):
+    """What the report shows beyond its usual pages. Each takes reruns of the close."""
+
+    sensitivities: bool = False
+    analysis_of_change: bool = False
+
+
 class Settings(Table):
     entity: str
     name: Annotated[str, Field(min_length=1)]
@@ -148,6 +155,7 @@ class Settings(Table):
     extracts: dict[str, FileMapping] = {}
     tolerances: dict[Tie, Tolerance] = {}
     checks: dict[str, Any] = {}  # severities, waivers and expectations, which validation reads
+    report: Report = Report()
     parameters: dict[str, dict[str, Any]] = {}
     elections: dict[str, dict[str, Any]] = {}  # the file's table for each regime
 
