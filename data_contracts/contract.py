@@ -29,6 +29,7 @@ EXTRACTS = (
     "leases",
     "model_results",
     "scenario_results",
+    "adjustments",
 )
 
 NUMERIC_TYPES = ("amount", "number", "rate", "whole")

@@ -29,7 +29,9 @@ def input_files(close: Close) -> list[str]:
 
 
 def absent_extracts(close: Close) -> list[str]:
-    return [name for name in EXTRACTS if not contract(name).required and "file" not in close.outcome(name).figures]
+    """Of the business. Most closes have no adjustments, and that says nothing of it."""
+    optional = [name for name in EXTRACTS if not contract(name).required and name != "adjustments"]
+    return [name for name in optional if "file" not in close.outcome(name).figures]
 
 
 def _open_marks(close: Close, extract: str | None) -> list[Mark]:

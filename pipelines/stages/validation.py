@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -26,12 +28,29 @@ def _inputs(close: Close) -> Any:
     ]
 
 
+def _adjustments_not_made(close: Close) -> Iterator[Finding]:
+    """Only warnings, since ledgers too have files and sheets of that name."""
+    for finding in close.folder.unread_files(set(input_files(close)), ["adjustments"]):
+        is_read = finding.value and "file" in close.outcome("adjustments").figures
+        if finding.severity == "error" and not is_read:
+            yield replace(finding, severity="warning")
+    rows = close.warehouse.rows(
+        """select source_file, source_row, regime from adjustments
+        where regime in $known and regime not in $run order by source_row""",
+        {"known": list(REGIMES), "run": close.settings.regimes},
+    )
+    for file, row, regime in rows:
+        message = "is not among this close's regimes, so this adjustment is not made. Correct it, or remove the row."
+        yield Finding(message, file, row, "regime", regime, "warning")
+
+
 def _validate(close: Close) -> Outcome:
     # Great Expectations takes seconds to import.
     from lifecap.data_contracts.plausibility import LastClose
     from lifecap.data_contracts.suites import run_checks
 
     close.log(VALIDATION, FILES).add(*close.folder.unread_files(set(input_files(close)), absent_extracts(close)))
+    close.log(VALIDATION, FILES).add(*_adjustments_not_made(close))
     last = last_close(close)
     if isinstance(last, Refusal):
         message = f"The last close can't be compared with. {last}"

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from lifecap.filings.pack import Record, Wording, shown
+from lifecap.lines.adjustments import ENTERED
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.expression import Expression, render
 
@@ -18,6 +19,7 @@ def explain(
 ) -> Iterator[str]:
     """Lines at nil are named in the formulas but not opened, and a line that is met again is not repeated."""
     parameters = {parameter.name: parameter for parameter in filed.parameters}
+    entered = {ENTERED + each.line for each in filed.adjustments}
     opened: set[str] = set()
 
     def open_line(code: str, level: int) -> Iterator[str]:
@@ -29,6 +31,8 @@ def explain(
         if code in opened or (depth is not None and level >= depth):
             return
         opened.add(code)
+        if code in entered:
+            return  # its label and its rule say who gave it, why and where
         yield f"{indent}  formula: {render(line.expression, partial(_leaf_text, wording), spaced=True)}"
         nil = []
         for leaf in dict.fromkeys(line.expression.leaves()):
@@ -54,7 +58,7 @@ def explain(
 
 
 def _rests_on_nothing(filed: CapitalReturn, code: str) -> bool:
-    return not any(filed.amounts[each] for each in filed.graph.beneath([code]))
+    return not any(filed.amounts[each] or each.startswith(ENTERED) for each in filed.graph.beneath([code]))
 
 
 def _leaf_text(wording: Wording, leaf: Expression) -> str:

@@ -11,7 +11,7 @@ from lifecap.filings.chart_sheet import COLUMNS, fill_charts
 from lifecap.filings.pack import Evidence, Record, absent_sentence, long_date
 from lifecap.filings.schedules import Calculation
 from lifecap.filings.sheet import GREY, NAVY, Book, Sheet, open_book
-from lifecap.lines.capital_return import CapitalReturn
+from lifecap.lines.capital_return import RESTATEMENT, CapitalReturn
 
 
 def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, list[Record]], evidence: Evidence) -> None:
@@ -55,6 +55,8 @@ def _fill_cover(sheet: Sheet, book: Book, filed: CapitalReturn, calculation: Cal
     sheet.row = 4
     open_points = len(filed.form.open_points)
     status = "DRAFT: settle the open points in the Notes" if filed.status == "draft" else "Ready to sign"
+    restated = [(each.subject, each.text) for each in filed.form.open_points if each.subject == RESTATEMENT]
+    adjusted = [("Manual adjustments", f"{len(filed.adjustments)}, with their reasons and authors in the Notes")]
     for label, text in (
         (evidence.wording.subject, filed.insurer),
         ("Valuation date", long_date(filed.valuation_date)),
@@ -62,6 +64,8 @@ def _fill_cover(sheet: Sheet, book: Book, filed: CapitalReturn, calculation: Cal
         ("Rules followed", filed.rules),
         ("Status", status),
         ("Open points", f"{open_points}, listed in the Notes" if open_points else "None"),
+        *(adjusted if filed.adjustments else ()),
+        *restated,
     ):
         sheet.text(0, label, "bold")
         sheet.text(1, text, "warning" if text.startswith("DRAFT") and label == "Status" else "text")
@@ -161,7 +165,15 @@ def _add_reconciliation(book: Book, filed: CapitalReturn, evidence: Evidence) ->
         sheet.formula(4, "ROUND(B{0}-C{0}-D{0},2)".format(sheet.row + 1), round(tie["difference"], 2), "cents")
         sheet.row += 1
     sheet.row += 1
-    sheet.header(["Proof, as published", ">Expected", ">Found", "", ">Difference"])
+    sheet.header(
+        [
+            f"Proof, {'before manual adjustments' if filed.adjustments else 'as published'}",
+            ">Expected",
+            ">Found",
+            "",
+            ">Difference",
+        ]
+    )
     for proof in filed.form.proofs:
         sheet.text(0, proof.label)
         sheet.number(1, proof.expected, "cents")

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from lifecap.close.findings import Refusal
+from lifecap.group.adjustments import adjustment_points
 from lifecap.group.doubts import open_points
 from lifecap.group.inventory import READINGS, Inventory, Place
 from lifecap.group.members import Group
@@ -43,13 +44,14 @@ class Method:
     borrows: str | None = None
 
     def compute(self, group: Group) -> GroupReturn:
-        settings, graph, sources, rules = group.settings, Graph(), Sources(group), self._rules(group)
+        settings, rules = group.settings, self._rules(group)
         try:
             if problems := list(self.problems(group, rules)):
                 raise Refusal(*(group.finding(*problem) for problem in problems))
-            places = {name: self.place(group, name) for name in group.counted}
-            form = self.lines(Inventory(group, graph, sources, places, self.elimination_rule), rules)
-            graph.evaluate()
+            graph, sources, form = self._drawn_up(group, rules)
+            form.open_points += adjustment_points(
+                group, sources, graph.evaluate(), lambda other: self._drawn_up(other, self._rules(other))[0].evaluate()
+            )
         except (CalculationError, ParameterError) as error:
             raise Refusal(f"the return can't be calculated: {str(error).rstrip('.')}.") from error
         form.readings += READINGS
@@ -74,6 +76,11 @@ class Method:
             form=form,
         )
         return GroupReturn(filed, dict(sources.rows))
+
+    def _drawn_up(self, group: Group, rules: Rules) -> tuple[Graph, Sources, Form]:
+        graph, sources = Graph(), Sources(group)
+        places = {name: self.place(group, name) for name in group.counted}
+        return graph, sources, self.lines(Inventory(group, graph, sources, places, self.elimination_rule), rules)
 
     def _rules(self, group: Group) -> Rules:
         files = {self.name: PARAMETER_FILE} | (

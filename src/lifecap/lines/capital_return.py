@@ -7,9 +7,12 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
+from lifecap.lines.adjustments import Adjustment
 from lifecap.lines.expression import Expression
 from lifecap.lines.graph import Graph, Row, Unit
 from lifecap.lines.parameters import Parameter
+
+ADJUSTMENT, RESTATEMENT = "Manual adjustment", "Restatement"  # subjects of open points
 
 
 @dataclass(frozen=True)
@@ -133,6 +136,7 @@ class CapitalReturn:
     parameters: list[Parameter]
     details: list[Detail]
     form: Form
+    adjustments: list[Adjustment] = field(default_factory=list)  # `graph` has them already
 
     @cached_property
     def amounts(self) -> dict[str, float]:

@@ -12,11 +12,13 @@ from pydantic import BaseModel
 from lifecap.close.findings import Finding, Refusal
 from lifecap.close.settings import Settings
 from lifecap.close.stage import TEMPLATES
+from lifecap.lines.adjustments import CALCULATED, ENTERED, Adjustment, adjusted, marked
 from lifecap.lines.bearing import idle_parameters
 from lifecap.lines.capital_return import CapitalReturn, Detail, Form, Note, Proof, parameter_note
 from lifecap.lines.expression import CalculationError
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
+from lifecap.regimes.adjusting import adjustment_notes, effect_note, parted_notes, read_adjustments
 from lifecap.regimes.details import Inputs, classify
 from lifecap.regimes.standing import Standing
 from lifecap.valuation.curves import Curve
@@ -91,15 +93,13 @@ class Regime(Generic[Elections]):
         taken = {(leaf.detail, leaf.name) for each in graph.lines.values() for leaf in each.expression.leaves()}
         if dropped := [f"{line} in {table}" for table, line in inputs.totals if (table, line) not in taken]:
             raise Refusal(f"no line of the return takes the rows filed under {', '.join(dropped)}.")
-        try:
-            amounts = graph.evaluate()
-            form = self.form(context, amounts)
-        except CalculationError as error:
-            raise Refusal(f"the return can't be calculated: {error}.") from error
-        of_templates = self.template_proofs(amounts) if self.template_proofs else []
+        adjustments = read_adjustments(context.warehouse, self.name, graph)
+        amounts, form, of_templates = self._drawn_up(context, graph)
         if failed := [*_failures(form.proofs), *_failures(of_templates, TEMPLATES)]:
             raise Refusal(*failed)
         form.proofs += of_templates
+        if adjustments:
+            graph, amounts, form = self._adjusted(context, graph, adjustments, amounts, form.proofs)
         shared = context.warehouse.rows(_HERE / "open_points.sql", {"regime": self.name})
         form.open_points += [Note(*row) for row in shared]
         used = context.parameters.used()
@@ -121,7 +121,41 @@ class Regime(Generic[Elections]):
             parameters=used,
             details=list(self.details),
             form=form,
+            adjustments=adjustments,
         )
+
+    def _drawn_up(self, context: Context[Elections], graph: Graph) -> tuple[dict[str, float], Form, list[Proof]]:
+        """The amounts, the form and the templates' proofs."""
+        try:
+            amounts = graph.evaluate()
+            # A regime picks lines by how their codes begin or end, so it is not shown those of the adjustments.
+            own = {code: each for code, each in amounts.items() if not code.startswith((ENTERED, CALCULATED))}
+            form = self.form(context, own)
+        except CalculationError as error:
+            raise Refusal(f"the return can't be calculated: {error}.") from error
+        return amounts, form, self.template_proofs(own) if self.template_proofs else []
+
+    def _adjusted(
+        self,
+        context: Context[Elections],
+        calculated: Graph,
+        adjustments: list[Adjustment],
+        before: Mapping[str, float],
+        proofs: list[Proof],
+    ) -> tuple[Graph, dict[str, float], Form]:
+        """The proofs stay those of the calculation, which is what ties to the books. Any that now part are named."""
+        graph = adjusted(calculated, adjustments)
+        amounts, form, of_templates = self._drawn_up(context, graph)
+        form.open_points[:0] = [
+            *adjustment_notes(calculated, adjustments, amounts),
+            effect_note(before, amounts),
+            *parted_notes(form.proofs, of_templates),
+        ]
+        codes = {each.line for each in adjustments}
+        summary = [
+            replace(row, label=marked(row.label)) if row.label and row.line in codes else row for row in form.summary
+        ]
+        return graph, amounts, replace(form, summary=summary, proofs=proofs)
 
 
 def _failures(proofs: list[Proof], topic: str | None = None) -> list[Finding]:
