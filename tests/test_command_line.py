@@ -92,7 +92,7 @@ def test_dagster_runs_a_whole_close_and_then_one_asset_from_the_partition_alone(
 
 def test_the_demo(lifecap, tmp_path):
     status, printed, complaints = lifecap("demo", "--out", tmp_path, "--policies", 800)
-    assert (status, complaints, printed.count("report.html")) == (0, "", len(INSURERS) + 1)
+    assert (status, complaints, printed.count("report.html")) == (0, "", len(INSURERS) + 3)
     ratios = [float(read_csv(file)[0]["ratio"]) for file in tmp_path.glob("*/2025-12-31/summary.csv")]
     assert len(ratios) == len(INSURERS) and all(1.2 < ratio < 12 for ratio in ratios)
     side_by_side = read_csv(tmp_path / "tern_bermuda" / "2025-12-31" / "side_by_side.csv")
@@ -100,7 +100,7 @@ def test_the_demo(lifecap, tmp_path):
     of_the_group = read_csv(tmp_path / "@groups" / "tern_group" / "2025-12-31" / "summary.csv")
     assert len(of_the_group) == 3 and all(1 < float(row["ratio"]) < 3.5 for row in of_the_group)
     assert all(f"{row['regime']}: ratio {float(row['ratio']):.1%}" in printed for row in of_the_group)
-    assert sum(len(read_csv(file)) for file in tmp_path.glob("extracts/*/*/policies.csv")) == 800
+    assert sum(len(read_csv(file)) for file in tmp_path.glob("extracts/*/2025-12-31/policies.csv")) == 800
     if not shutil.which("soffice"):
         pytest.skip("needs LibreOffice to recalculate the returns")
     # The other regimes' own tests recalculate theirs.
@@ -113,7 +113,7 @@ def test_the_demo(lifecap, tmp_path):
 
 def test_even_a_tiny_demo_is_a_valid_group(lifecap, tmp_path):
     folders = write_demo(tmp_path / "extracts", 12)
-    assert [lifecap("check", folder)[0] for folder in folders] == [0] * len(INSURERS)
+    assert [lifecap("check", folder)[0] for folder in folders] == [0] * (len(INSURERS) + 2)
     assert {each.entity for each in INSURERS} < GroupFile(write_group(tmp_path / "extracts")).settings.entities.keys()
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,8 @@ _STATUTORY = (
 )
 _NOT_ADMITTED = ("prepayments", "furniture")
 _PROFIT = 0.025
+_NINE_MONTHS, _LAST_YEARS_QUARTER = 0.745, 0.24  # as shares of this year's income
+_RUNNING = ("accrued_investment_income", "premiums_receivable", "agent_receivables", "other_liabilities", "csm")
 
 
 def total(insurer: Insurer, policies: pd.DataFrame, column: str) -> float:
@@ -141,3 +144,29 @@ def trial_balance(insurer: Insurer, tables: Mapping[str, pd.DataFrame], liabilit
     ledger = ledger.round(2).astype({"days_outstanding": "Int64"})
     kept = (ledger["balance"] != 0) | ledger["item"].str.contains("health")  # nil says that none is sold
     return ledger[kept].sort_values("account", kind="stable")
+
+
+def a_quarter_before(
+    insurer: Insurer, tables: Mapping[str, pd.DataFrame], liabilities: float, present: pd.DataFrame
+) -> pd.DataFrame:
+    """The same capital and opening earnings as the `present` ledger, so that net assets move by the quarter's profit.
+
+    `insurer` and `tables` are of the earlier quarter, and `liabilities` of the present one.
+    """
+    ledger = trial_balance(insurer, tables, liabilities)
+    item, now = ledger["item"], present.groupby("item")["balance"].sum()
+    ledger.loc[item.isin(_RUNNING), "balance"] *= 0.99
+    ledger.loc[ledger["account"] >= "4000", "balance"] = item.map(now) * _NINE_MONTHS
+    ledger.loc[item == "retained_earnings", "balance"] = now["retained_earnings"]
+    increase = ledger["balance"][item == "policy_liabilities"].sum() - now["policy_liabilities"]
+    ledger.loc[item == "change_in_reserves", "balance"] = now["change_in_reserves"] - increase
+    ledger = ledger.round(2)
+    ledger.loc[item == "investment_income", "balance"] -= ledger["balance"].sum()  # the quarter's gains
+    return ledger.round(2)
+
+
+def history(present: pd.DataFrame, day: date) -> pd.DataFrame:
+    """The last quarter of the year before, which completes twelve months at the end of September."""
+    income = present[present["account"] >= "4000"]
+    period = {"start_date": date(day.year - 1, 10, 1), "end_date": date(day.year - 1, 12, 31)}
+    return income[["item"]].assign(**period, amount=(0 - income["balance"] * _LAST_YEARS_QUARTER).round(2))

@@ -13,7 +13,7 @@ _JAMAICA = """rating_agency = "sp"
 sovereign_ratings = { JM = "BB-", US = "AA+", BM = "A+" }
 adjustable_products = ["UNIVERSAL_LIFE"]
 """
-_SOLVENCY2 = """symmetric_adjustment = 0.03
+_SOLVENCY2 = """symmetric_adjustment = {symmetric_adjustment}
 {volatility_adjustment}loss_sharing = 0.5
 
 [solvency2.counterparties]
@@ -60,7 +60,11 @@ def elections(insurer: Insurer, tables: Mapping[str, pd.DataFrame], ledger: pd.D
         "bahamas": _bahamas(insurer, ledger, liabilities),
         "jamaica": _JAMAICA,
         "canada_licat": _CANADA + _PARTICIPATING * has_open_block,
-        "solvency2": _SOLVENCY2.format(volatility_adjustment=in_euros, country=insurer.country),
+        "solvency2": _SOLVENCY2.format(
+            symmetric_adjustment=insurer.quarter.symmetric_adjustment,
+            volatility_adjustment=in_euros,
+            country=insurer.country,
+        ),
         "bermuda_bscr": _BERMUDA + "".join(f"products.{code}.annual_premium = 0\n" for code in unsold_health),
         "us_rbc": _us_rbc(insurer, sold, agency, liabilities),
     }

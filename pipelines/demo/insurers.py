@@ -36,6 +36,8 @@ class Insurer:
     domicile: str = ""  # its currency's country, unless given
     products: dict[str, str] = field(default_factory=dict)  # further settings of the basis
     compared_under: tuple[str, ...] = ()  # regimes beside its own
+    has_earlier_quarter: bool = False
+    quarter: market.Quarter = market.PRESENT
 
     @property
     def regimes(self) -> tuple[str, ...]:
@@ -47,7 +49,7 @@ class Insurer:
 
     @property
     def rates(self) -> dict[str, float]:
-        return market.rates(self.currency)
+        return self.quarter.rates(self.currency)
 
     @property
     def on_ifrs_17(self) -> bool:
@@ -136,7 +138,18 @@ _PRODUCTS = {
 }
 
 _NASSAU = "Nassau, The Bahamas"
-BAHAMIAN = Insurer("tern_cay_life", "Tern Cay Life Assurance Ltd.", _NASSAU, "bahamas", "BSD", 0, 0.2, _BAHAMIAN, 1.2)
+BAHAMIAN = Insurer(
+    "tern_cay_life",
+    "Tern Cay Life Assurance Ltd.",
+    _NASSAU,
+    "bahamas",
+    "BSD",
+    0,
+    0.2,
+    _BAHAMIAN,
+    1.2,
+    has_earlier_quarter=True,
+)
 INSURERS = (
     BAHAMIAN,
     Insurer(
@@ -200,6 +213,7 @@ INSURERS = (
         domicile="BM",
         products=_PRODUCTS | {"GROUP_LIFE": "benefit_spread = { largest = 400_000 }"},
         compared_under=("bahamas", "jamaica", "canada_licat", "solvency2", "us_rbc"),
+        has_earlier_quarter=True,
     ),
     Insurer(
         "tern_america",

@@ -1,10 +1,12 @@
-"""The demo's date, interest rates and exchange rates."""
+"""The demo's two dates, and the interest rates and exchange rates of each."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from lifecap.valuation.curves import Curve
@@ -29,8 +31,25 @@ _RATINGS = {"USD": "AA+", "TTD": "BBB-"}
 _HOME_RATINGS = {"BSD": "BB-", "JMD": "BB-", "CAD": "AAA", "EUR": "AAA", "BMD": "A+"}
 
 
-def rates(reporting: str) -> dict[str, float]:
-    return {code: round(PER_US_DOLLAR[reporting] / each, 6) for code, each in PER_US_DOLLAR.items()}
+@dataclass(frozen=True)
+class Quarter:
+    end: date
+    curves: Mapping[str, Curve]
+    per_us_dollar: Mapping[str, float]
+    symmetric_adjustment: float
+
+    def rates(self, reporting: str) -> dict[str, float]:
+        return {code: round(self.per_us_dollar[reporting] / each, 6) for code, each in self.per_us_dollar.items()}
+
+
+_FALL_IN_RATES = [0.003, 0.0027, 0.002, 0.001, 0.0003, 0.0002]  # over the quarter, by term
+PRESENT = Quarter(VALUATION_DATE, CURVES, PER_US_DOLLAR, 0.03)
+EARLIER = Quarter(
+    date(2025, 9, 30),
+    {code: Curve.of(_TERMS, np.add(curve.rates, _FALL_IN_RATES).round(6).tolist()) for code, curve in CURVES.items()},
+    PER_US_DOLLAR | {"TTD": 1 / 0.151, "JMD": 158.0, "CAD": 1.39, "EUR": 0.86},
+    0.015,
+)
 
 
 def _ratings(regimes: Sequence[str]) -> dict[str, str]:
@@ -38,18 +57,19 @@ def _ratings(regimes: Sequence[str]) -> dict[str, str]:
     return _RATINGS | (_HOME_RATINGS if len(regimes) > 1 else {})
 
 
-def fx(regimes: Sequence[str], reporting: str) -> pd.DataFrame:
-    rows = [(code, rates(reporting)[code], rating) for code, rating in _ratings(regimes).items() if code != reporting]
+def fx(regimes: Sequence[str], reporting: str, quarter: Quarter) -> pd.DataFrame:
+    rates = quarter.rates(reporting)
+    rows = [(code, rates[code], rating) for code, rating in _ratings(regimes).items() if code != reporting]
     return pd.DataFrame(rows, columns=["currency", "rate", "sovereign_rating"])
 
 
-def curves(regimes: Sequence[str], reporting: str) -> pd.DataFrame:
+def curves(regimes: Sequence[str], reporting: str, quarter: Quarter) -> pd.DataFrame:
     currencies = dict.fromkeys((reporting, *_ratings(regimes)))
-    named = [(regime, code, CURVES[code]) for regime in regimes for code in currencies]
+    named = [(regime, code, quarter.curves[code]) for regime in regimes for code in currencies]
     if "canada_licat" in regimes:
         named += [("corporate_spread", code, _SPREAD) for code in dict.fromkeys((reporting, "USD"))]
     if "bermuda_bscr" in regimes:  # its risk margin is discounted without the illiquidity premium
-        named += [("default", code, Shock(rate_shift=-0.005).moved(CURVES[code])) for code in currencies]
+        named += [("default", code, Shock(rate_shift=-0.005).moved(quarter.curves[code])) for code in currencies]
     return pd.concat(
         pd.DataFrame({"curve": name, "currency": code, "term": curve.terms, "rate": curve.rates})
         for name, code, curve in named

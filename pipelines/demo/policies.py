@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from lifecap.pipelines.demo.insurers import Insurer
-from lifecap.pipelines.demo.market import COUNTRIES, CURVES, PER_US_DOLLAR, VALUATION_DATE
+from lifecap.pipelines.demo.market import COUNTRIES, PER_US_DOLLAR, PRESENT, VALUATION_DATE
 from lifecap.valuation.assumptions import Assumptions
 from lifecap.valuation.basis import SEXES, Basis
 from lifecap.valuation.curves import Floats
@@ -28,6 +28,7 @@ REINSURER = "Invented Re"
 _CEDED, _RETENTION = ["TERM", "WHOLE_LIFE", "MORTGAGE_COVER"], 250_000
 _AMOUNTS = ["sum_assured", "annual_premium", "annual_benefit", "account_value", "cash_value", "reserve", "policy_loan"]
 _PROFIT_LOADING = 1.04
+_REVIEWED = ("mortality_scale = 1.1\n", "mortality_scale = 1.15\n")  # annuitants' mortality, now and a quarter ago
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,7 @@ _BOOK = {
     "DISABILITY": _Line(0.03, (25, 50), (10,), 18_000),
     "ANNUITY": _Line(0.05, (58, 68), (np.nan,), 9_000),
 }
+_ENDED = 0.015  # the share of the policies that lapse or die in a quarter
 _HEALTH = {"MEDICAL": 0.04, "GROUP_HEALTH": 0.13}  # premiums, as a share of the reserves
 
 
@@ -66,7 +68,8 @@ def basis_text(insurer: Insurer) -> str:
     def extended(header: re.Match[str]) -> str:
         return "\n".join(filter(None, (header[0], in_dollars, insurer.products.get(header[1]))))
 
-    return re.sub(r"\[products\.(\w+)]", extended, _BASIS_FILE.read_text(encoding="utf-8"))
+    text = re.sub(r"\[products\.(\w+)]", extended, _BASIS_FILE.read_text(encoding="utf-8"))
+    return text if insurer.quarter is PRESENT else text.replace(*_REVIEWED)
 
 
 def in_force(random: np.random.Generator, insurer: Insurer, rows: int) -> pd.DataFrame:
@@ -84,6 +87,58 @@ def in_force(random: np.random.Generator, insurer: Insurer, rows: int) -> pd.Dat
         book["issue_country"] = book["currency"].map(COUNTRIES)
     book.insert(0, "policy_id", "P" + pd.Series(100_001 + np.arange(rows), index=book.index).astype(str))
     return book.astype({name: "Int64" for name in book.columns if name.endswith(("_years", "_age"))})
+
+
+def a_quarter_before(random: np.random.Generator, insurer: Insurer, present: pd.DataFrame) -> pd.DataFrame:
+    """The book without the policies written since, and with those that have ended. `insurer` is of that quarter."""
+    lapsed = in_force(random, replace(insurer, quarter=PRESENT), 1 + round(_ENDED * len(present)))
+    lapsed = lapsed[~lapsed["product"].isin(["ANNUITY", "GROUP_LIFE", *_HEALTH])]
+    renewed = present[(present["product"] == "GROUP_LIFE") & (_months_since(present["issue_date"]) < 3)]
+    expired = renewed.assign(
+        issue_date=renewed["issue_date"] - pd.DateOffset(years=1), issue_age=renewed["issue_age"] - 1
+    )
+    lapsed = lapsed.assign(policy_id=np.char.add("P", (100_001 + len(present) + np.arange(len(lapsed))).astype(str)))
+    book = pd.concat([present, lapsed, expired], ignore_index=True)
+    book = book.assign(duration_months=_months_since(book["issue_date"]) - 3).query("duration_months >= 0")
+    basis, amounts = Basis.model_validate(tomllib.loads(basis_text(insurer))), book.columns.intersection(_AMOUNTS)
+    per_dollar = book["currency"].map(PER_US_DOLLAR)
+    book[amounts] = book[amounts].div(per_dollar, axis="index")
+    book = pd.concat(
+        rows if code in _HEALTH else _younger(_assumptions(basis, insurer, str(code)), rows)
+        for code, rows in book.groupby("product")
+    )
+    book[amounts] = book[amounts].mul(per_dollar, axis="index").round(2)
+    return book.drop(columns=["duration_months", "claim_months"], errors="ignore").sort_values(
+        ["issue_date", "policy_id"], ignore_index=True
+    )
+
+
+def _younger(assumptions: Assumptions, present: pd.DataFrame) -> pd.DataFrame:
+    """One product's amounts at `duration_months`, which is three less than they were worked out for."""
+    whole_numbers = present.select_dtypes("Int64").dtypes.to_dict()
+    policies = present.astype(dict.fromkeys(whole_numbers, float))
+    kind, months = assumptions.product.kind, policies["duration_months"].to_numpy()
+    if kind == "universal_life":
+        policies["account_value"] = _account_values(policies)
+    elif kind == "decreasing_term":
+        left = 12 * policies["term_years"].to_numpy() - months
+        repaid = assumptions.outstanding(left) / assumptions.outstanding(left - 3)
+        policies["sum_assured"] = (policies["sum_assured"] * repaid).round(-2)
+    elif kind == "disability_income":
+        claim_months = _months_since(policies["disabled_date"]) - 3
+        policies["claim_months"] = claim_months.where(claim_months >= 0)
+        policies["disabled_date"] = policies["disabled_date"].where(claim_months >= 0)
+    elif kind == "payout_annuity":
+        policies["annual_benefit"] /= 1 + policies["escalation_rate"] * (months % 12 >= 9)
+    cash_values = _cash_values(assumptions, policies)
+    policies["policy_loan"] *= (cash_values / policies["cash_value"]).fillna(0)
+    policies["cash_value"] = cash_values
+    policies["reserve"] = _reserves(assumptions, policies)
+    return policies.astype(whole_numbers)
+
+
+def _months_since(days: pd.Series) -> pd.Series:
+    return 12 * (VALUATION_DATE.year - days.dt.year) + VALUATION_DATE.month - days.dt.month
 
 
 def _health(code: str, premiums: float, insurer: Insurer) -> pd.DataFrame:
@@ -107,6 +162,31 @@ def _first_days(months_ago: Any) -> Any:
     return (np.datetime64(VALUATION_DATE, "M") - months_ago).astype("datetime64[D]")
 
 
+def _assumptions(basis: Basis, insurer: Insurer, code: str) -> Assumptions:
+    product, quarter = basis.products[code], insurer.quarter
+    tables = {
+        (use, name): _rates(use, name) for use in product.decrements[:2] for name in getattr(product, use).values()
+    }
+    return Assumptions(basis, product, tables, quarter.curves[insurer.currency], insurer.currency, quarter.end.year)
+
+
+def _reserves(assumptions: Assumptions, policies: pd.DataFrame) -> Floats:
+    prudence = 0.95 if assumptions.product.kind == "payout_annuity" else 1.1
+    margins = Shock(mortality=RateChange(times=(prudence,)), rate_shift=-0.005)
+    return project(assumptions, policies, [margins]).gross(margins)
+
+
+def _account_values(policies: pd.DataFrame) -> pd.Series:
+    return (policies["annual_premium"] * 0.8 * (1.02 ** (policies["duration_months"] / 12) - 1) / 0.02).round(2)
+
+
+def _cash_values(assumptions: Assumptions, policies: pd.DataFrame) -> pd.Series:
+    product, years = assumptions.product, policies["duration_months"].to_numpy() // 12
+    if product.kind == "universal_life":
+        return policies["account_value"] * (1 - np.take(product.surrender_charge, years, mode="clip"))
+    return policies["sum_assured"] * np.take([0.0, *product.surrender_value], years, mode="clip")
+
+
 def _product(random: np.random.Generator, basis: Basis, insurer: Insurer, code: str, size: int) -> pd.DataFrame:
     line, product = _BOOK[code], basis.products[code]
     annuity, income = product.kind == "payout_annuity", product.kind in ("payout_annuity", "disability_income")
@@ -127,29 +207,18 @@ def _product(random: np.random.Generator, basis: Basis, insurer: Insurer, code: 
             "annual_benefit": benefit * income,
         }
     )
-    tables = {
-        (use, name): _rates(use, name) for use in product.decrements[:2] for name in getattr(product, use).values()
-    }
-    assumptions = Assumptions(basis, product, tables, CURVES[insurer.currency], insurer.currency, VALUATION_DATE.year)
-    margins = Shock(mortality=RateChange(times=(0.95 if annuity else 1.1,)), rate_shift=-0.005)
-
-    def liabilities(rows: pd.DataFrame) -> Floats:
-        return project(assumptions, rows, [margins]).gross(margins)
-
-    scale = np.array([0.0, *product.surrender_value])
-    cash_value = policies["sum_assured"] * scale[np.minimum(months // 12, len(scale) - 1)]
+    assumptions = _assumptions(basis, insurer, code)
     if annuity:
         policies = _with_annuity_options(random, policies)
     elif product.kind == "universal_life":
         policies["annual_premium"] = np.round(benefit * 0.0003 * policies["issue_age"], -1)
-        policies["account_value"] = np.round(policies["annual_premium"] * 0.8 * (1.02 ** (months / 12) - 1) / 0.02, 2)
-        charges = np.array(product.surrender_charge)
-        cash_value = policies["account_value"] * (1 - charges[np.minimum(months // 12, len(charges) - 1)])
+        policies["account_value"] = _account_values(policies)
     else:
         new = policies.assign(duration_months=0)
-        cost = liabilities(new)
-        per_unit_of_premium = cost - liabilities(new.assign(annual_premium=1.0))
+        cost = _reserves(assumptions, new)
+        per_unit_of_premium = cost - _reserves(assumptions, new.assign(annual_premium=1.0))
         policies["annual_premium"] = np.round(_PROFIT_LOADING * cost / per_unit_of_premium, 2)
+    cash_value = _cash_values(assumptions, policies)
     if product.kind == "decreasing_term":
         left = assumptions.outstanding(12.0 * term - months) / assumptions.outstanding(12.0 * term)
         policies["sum_assured"] = np.round(benefit * left, -2)
@@ -163,7 +232,7 @@ def _product(random: np.random.Generator, basis: Basis, insurer: Insurer, code: 
     )  # whose rates are far from the US's
     return policies.assign(
         cash_value=np.round(cash_value, 2),
-        reserve=np.round(liabilities(policies), 2),
+        reserve=np.round(_reserves(assumptions, policies), 2),
         policy_loan=np.round(cash_value * (random.random(size) < 0.3) * random.uniform(0.2, 1.02, size), 2),
         currency=np.where(abroad & (random.random(size) < 0.08), "USD", insurer.currency),
         count=random.integers(2, 20, size) if code == "GROUP_LIFE" else 1,

@@ -8,6 +8,7 @@ import pandas as pd
 from lifecap.pipelines.demo.insurers import Insurer, Sleeve
 from lifecap.pipelines.demo.market import COUNTRIES, CURVES, VALUATION_DATE
 from lifecap.valuation.bonds import Bonds
+from lifecap.valuation.curves import Curve
 
 FUND_HOLDINGS = pd.DataFrame(
     [
@@ -18,6 +19,10 @@ FUND_HOLDINGS = pd.DataFrame(
     ],
     columns=["issuer", "asset_class", "weight", "listing", "rating_sp", "maturity_date"],
 ).assign(fund_id="FUND-USD-001", country="US")
+
+
+_PRICE_RISES = {"equity": 0.04, "preferred_share": 0.01, "investment_property": 0.005, "fund": 0.015}  # in the quarter
+_UPWARD = ("B+", "BB-", "BB", "BB+", "BBB-", "BBB", "BBB+", "A-", "A", "A+", "AA-", "AA")
 
 
 def holdings(random: np.random.Generator, insurer: Insurer, value: float) -> pd.DataFrame:
@@ -37,6 +42,47 @@ def holdings(random: np.random.Generator, insurer: Insurer, value: float) -> pd.
     homes = table["asset_class"] == "residential_mortgage"
     table.loc[homes, ["lien", "loan_to_value"]] = "first", 0.65
     return table.astype({"coupon_frequency": "Int64", "days_overdue": "Int64"})
+
+
+def a_quarter_before(random: np.random.Generator, insurer: Insurer, present: pd.DataFrame) -> pd.DataFrame:
+    """The holdings at that quarter's prices, before its trades and rating changes. `insurer` is of that quarter."""
+    table = present.assign(
+        spread=np.repeat([each.spread for each in insurer.sleeves], [each.holdings for each in insurer.sleeves])
+    )
+    rises = table["asset_class"].map(_PRICE_RISES) + random.normal(0, 0.03, len(table)) * (
+        table["asset_class"] == "equity"
+    )
+    for name in ("market_value", "book_value"):
+        table[name] = (table[name] / (1 + rises)).round(-1)
+    for currency, debts in table[table["par"].notna()].groupby("currency"):
+        table.update(_repriced(debts, insurer.quarter.curves[str(currency)]))
+
+    # Since then it has bought corporate bonds, partly by selling government ones, and four have been rated again.
+    corporate = table.index[(table["asset_class"] == "corporate_bond") & table["rating_sp"].isin(_UPWARD[1:-1])]
+    bought, rerated = np.split(random.choice(corporate, 8, replace=False), 2)
+    table.loc[rerated, "rating_sp"] = [
+        _UPWARD[_UPWARD.index(rating) + notches]
+        for rating, notches in zip(table["rating_sp"][rerated], (1, 1, 1, -1), strict=True)
+    ]
+    values = table["market_value"] * table["currency"].map(insurer.rates)
+    sold = table.head(2).copy()
+    scale = 0.6 * values[bought].sum() / values[sold.index].sum()
+    for name in ("market_value", "book_value", "par"):
+        sold[name] = (sold[name] * scale).round(2)
+    sold["security_id"] = sold["security_id"].str.replace("-00", "-90")
+    return pd.concat([table.drop(bought), sold], ignore_index=True).drop(columns="spread")
+
+
+def _repriced(debts: pd.DataFrame, curve: Curve) -> pd.DataFrame:
+    maturity, mortgage = debts["maturity_date"].dt, (debts["redemption"] == "amortising").to_numpy()
+    months = (12.0 * (maturity.year - VALUATION_DATE.year) + maturity.month - VALUATION_DATE.month + 3).to_numpy()
+    coupon, frequency = debts["coupon_rate"].to_numpy(), debts["coupon_frequency"].to_numpy(float)
+    par, discount = debts["par"].to_numpy(copy=True), 1 / (1 + coupon[mortgage] / 12)
+    par[mortgage] *= (1 - discount ** months[mortgage]) / (1 - discount ** (months[mortgage] - 3))
+    par = par.round(2)
+    bonds = Bonds(par, coupon, frequency, months, repayment=debts["redemption"].to_numpy(str))
+    clean = np.round(bonds.value(curve, debts["spread"].to_numpy()) - bonds.accrued, 2)
+    return pd.DataFrame({"par": par, "market_value": clean, "book_value": np.where(mortgage, par, clean)}, debts.index)
 
 
 def placed_in_blocks(holdings: pd.DataFrame, participating: float) -> pd.DataFrame:
