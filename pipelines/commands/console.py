@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import logging
 import re
 import sys
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from lifecap.close.stage import VALIDATION
@@ -13,18 +17,41 @@ from lifecap.data_contracts.review import advice_for
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 ROWS_PER_KIND = 20
+_LOG = logging.getLogger("lifecap")
+_LOG.addHandler(logging.NullHandler())
+_SILENT = ContextVar("silent", default=False)
+
+
+@contextmanager
+def silenced() -> Iterator[None]:
+    """What this thread would print goes to the logger `lifecap`."""
+    token = _SILENT.set(True)
+    try:
+        yield
+    finally:
+        _SILENT.reset(token)
+
+
+def on_a_terminal() -> bool:
+    return not _SILENT.get() and sys.stdout.isatty()
 
 
 def printable(text: str) -> str:
     return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
-def say(text: str = "") -> None:
-    print(printable(text))
+def say(text: str = "", *, flush: bool = False) -> None:
+    if _SILENT.get():
+        _LOG.info(printable(text))
+    else:
+        print(printable(text), flush=flush)
 
 
 def complain(text: str) -> None:
-    print(printable(text), file=sys.stderr)
+    if _SILENT.get():
+        _LOG.warning(printable(text))
+    else:
+        print(printable(text), file=sys.stderr)
 
 
 def show_findings(kinds: list[dict[str, Any]]) -> None:
