@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from lifecap.pipelines.stages import (
+    allocation,
     earlier,
     exposures,
     extracts,
@@ -16,6 +17,6 @@ from lifecap.pipelines.stages import (
 
 STAGES = {
     stage.name: stage
-    for module in (extracts, earlier, validation, exposures, valuation, regimes, filings, valuation_filing, publishing)
+    for module in (extracts, earlier, validation, exposures, valuation, regimes, allocation, filings, valuation_filing, publishing)
     for stage in module.STAGES
 }

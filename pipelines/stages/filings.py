@@ -14,6 +14,7 @@ from lifecap.filings.side_by_side import SIDE_BY_SIDE, write_side_by_side
 from lifecap.filings.tables import write_lines, write_summary, write_templates
 from lifecap.lines.capital_return import Detail
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.extracts import absent_extracts, input_files
 from lifecap.pipelines.stages.regimes import return_of, returns
 from lifecap.pipelines.store import sha256
@@ -128,6 +129,6 @@ STAGES = [
         "filings",
         "report.html, summary.csv, lines.csv and findings.csv; with several regimes, their figures side by side.",
         _write_report,
-        deps=(*REGIMES, *_REPORTED, "policy_results", VALIDATION),
+        deps=(*REGIMES, ALLOCATION, *_REPORTED, "policy_results", VALIDATION),
     ),
 ]

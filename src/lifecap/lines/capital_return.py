@@ -121,6 +121,7 @@ class Form:
     proofs: list[Proof] = field(default_factory=list)
     exhibits: list[Exhibit] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    indicative: bool = False  # the books are not on the basis that the rules assume
 
 
 @dataclass

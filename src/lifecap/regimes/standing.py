@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 from lifecap.lines.expression import NIL, Expression, add, line
@@ -22,6 +22,20 @@ Risk = Literal[
     "other_insurance",
     "other",
 ]
+RISKS: dict[Risk, str] = {
+    "credit": "Credit and spread",
+    "equity": "Equity, property and funds",
+    "concentration": "Concentration",
+    "interest": "Interest rate",
+    "currency": "Currency",
+    "mortality": "Mortality",
+    "longevity": "Longevity",
+    "morbidity": "Morbidity and health",
+    "lapse": "Lapse",
+    "expense": "Expense",
+    "other_insurance": "Other insurance risk",
+    "other": "Guarantees and other",
+}
 
 
 def total(*codes: str) -> Expression:
@@ -56,6 +70,9 @@ class Standing:
     provisions: Provisions | None = None  # none where the regime takes the reserves as booked
     margins_in_capital: Expression = NIL  # the part of the liabilities that counts as available capital too
     thresholds: tuple[str, ...] = ()  # amounts that only bound a charge, so whose rows bear none of it
+    # The totals that don't grow in proportion to the business, by the end of their names: 2 is a variance, 0 a count.
+    degrees: Mapping[str, int] = field(default_factory=dict)
+    indicative: str = ""  # why the figures can't be filed, where they can't
     cautions: tuple[str, ...] = ()  # what else makes this column unlike the others
 
     @property

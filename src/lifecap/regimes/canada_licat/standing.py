@@ -42,5 +42,6 @@ def standing(filed: CapitalReturn) -> Standing:
         absorption=NIL - credits,
         adjustments=line("required") - (total("K", "fund_guarantees", "operational") - credits),
         uplift=target - line("required"),
+        degrees={".variance": 2},
         margins_in_capital=line("surplus_allowance") + margins,
     )

@@ -29,7 +29,9 @@ def standing(filed: CapitalReturn) -> Standing:
         },
         diversification=NIL - line("diversification_credit"),
         operational=line("operational"),
-        absorption=line("required") - total("diversified", "operational"),
+        absorption=NIL - line("adjustable_credit"),
+        adjustments=line("required") - (total("diversified", "operational") - line("adjustable_credit")),
         uplift=target - line("required"),
+        degrees={".variance": 2},
         margins_in_capital=total("surplus_allowance", "tier1.net_csm"),
     )

@@ -11,6 +11,7 @@ from lifecap.close.warehouse import Warehouse
 from lifecap.lines.attribution import Attribution
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.expression import NIL, Expression
+from lifecap.regimes.allocation import ROW_HOLDERS
 from lifecap.regimes.standing import Risk, Standing
 from lifecap.valuation.runs import BASE_RUN
 
@@ -42,6 +43,7 @@ def _holder(table: Table, side: str | None, name: str | None) -> Holder:
 class Book:
     def __init__(self, warehouse: Warehouse, regimes: Sequence[str]) -> None:
         self._warehouse = warehouse
+        warehouse.execute(ROW_HOLDERS)
         [self.booked] = warehouse.records(_HERE / "booked.sql")
         projected = dict(warehouse.rows("select regime, exact_sum(net_best_estimate) from reserve_check group by all"))
         self._projected = {name: projected[name] for name in regimes if name in projected}

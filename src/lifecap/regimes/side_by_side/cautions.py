@@ -47,7 +47,8 @@ def cautions(
     if drafts := [each.heading for each in columns if each.status == "draft"]:
         yield Note("Drafts", f"Open points keep these returns drafts: {_named(drafts)}. See their notes.")
     for each in entries:
-        yield from (Note(each.standing.heading, text) for text in each.standing.cautions)
+        texts = (each.standing.indicative, *each.standing.cautions)
+        yield from (Note(each.standing.heading, text) for text in filter(None, texts))
     yield from _of_liabilities(book, entries, columns, headings)
     if len({each.standing.assets_at for each in entries}) > 1 and abs(gains := book.booked["unbooked_gains"]) >= 0.5:
         yield Note(

@@ -10,22 +10,8 @@ from lifecap.lines.expression import NIL, Expression, add, evaluate, line, rende
 from lifecap.lines.graph import Graph, Unit, line_keys
 from lifecap.lines.side_by_side import Column
 from lifecap.regimes.side_by_side.book import RISKS_OF, Book, Holder, Table
-from lifecap.regimes.standing import Risk, Standing
+from lifecap.regimes.standing import RISKS, Standing
 
-RISKS: dict[Risk, str] = {
-    "credit": "Credit and spread",
-    "equity": "Equity, property and funds",
-    "concentration": "Concentration",
-    "interest": "Interest rate",
-    "currency": "Currency",
-    "mortality": "Mortality",
-    "longevity": "Longevity",
-    "morbidity": "Morbidity and health",
-    "lapse": "Lapse",
-    "expense": "Expense",
-    "other_insurance": "Other insurance risk",
-    "other": "Guarantees and other",
-}
 REMARKS = {
     "Position": "Free capital is what is left above the supervisor's target level, which differs by regime.",
     "Liabilities": "Net of reinsurance.",

@@ -25,6 +25,7 @@ def form(context: Context[Elections], amounts: Mapping[str, float]) -> Form:
         declarations=list(_declarations(context)),
         proofs=list(_proofs(context)),
         charts=_charts(),
+        indicative=context.once(is_indicative),
     )
 
 

@@ -32,7 +32,6 @@ def standing(filed: CapitalReturn) -> Standing:
     target = line("level.company_action") * line("required")
     tax = total(*(f"{code}.tax" for code in COMPONENTS))
     floors = total(*COMPONENTS) + tax - total(*(f"{code}.pre_tax" for code in COMPONENTS))
-    indicative = filed.graph.lines["ratio"].label.startswith("Indicative")
     return Standing(
         heading="US",
         assets_at="As booked",
@@ -46,7 +45,8 @@ def standing(filed: CapitalReturn) -> Standing:
         absorption=NIL - tax,
         adjustments=add([line("ag48"), floors]),
         uplift=target - line("total_rbc"),
-        cautions=(_INDICATIVE,) if indicative else (),
+        degrees={"bonds.issuers": 0},
+        indicative=_INDICATIVE if filed.form.indicative else "",
     )
 
 

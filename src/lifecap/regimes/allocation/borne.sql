@@ -1,0 +1,20 @@
+-- One row per regime and holder: its source rows, each times the derivative of required capital by the row's total.
+create or replace temp table capital_borne as
+with weighed as (
+    select
+        weight.regime, detail.source_file, coalesce(detail.source_row, 0) as source_row, product,
+        if(weight."column" = 'charge', detail.charge, detail.exposure) as figure, weight.whole, weight.matching
+    from (
+/* details */
+    ) as detail
+    join allocation_weights as weight using (detail, line)
+    -- What close.toml gives for a product is described by its code.
+    left join (select product from products) on product = description
+)
+
+select
+    regime, coalesce(side, if(product is null, 'none', 'product')) as side, coalesce(name, product) as name, holding,
+    exact_sum(figure * whole) as amount, exact_sum(figure * matching) as matching
+from weighed
+left join row_holders using (source_file, source_row)
+group by all
