@@ -132,3 +132,5 @@ STAGES = [
         deps=(*REGIMES, ALLOCATION, *_REPORTED, "policy_results", VALIDATION),
     ),
 ]
+FILINGS = (*(stage.name for stage in STAGES), ALLOCATION)  # the stages whose files are published
+OPTIONAL_FILINGS = ("sensitivities.csv", "movement.csv")
