@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from graphlib import TopologicalSorter
 
@@ -72,18 +72,19 @@ def margins(
     top: str,
     kind_at: Callable[[Expression, str], str] = lambda leaf, above: above,
     degree: Callable[[Expression], int] = lambda total: 1,
+    held: Collection[str] = (),
 ) -> Margins:
     """One pass down from the line `top`.
 
     `kind_at` gives the kind of a line or total, from the kind of what reads it. `degree` is the power of the business's
-    size with which a total grows: 2 for a variance, and 0 for a count.
+    size with which a total grows: 2 for a variance, and 0 for a count. The lines `held` count as fixed amounts.
     """
     found, amount_of = Margins(), amounts.__getitem__
     local: dict[str, Slopes] = {}
     waiting = [top]
     while waiting:
         if (code := waiting.pop()) not in local:
-            local[code] = slopes(graph.lines[code].expression, amount_of)
+            local[code] = {} if code in held else slopes(graph.lines[code].expression, amount_of)
             waiting += [leaf.name for leaf in local[code] if leaf.operator == "line"]
     reads = {code: [leaf.name for leaf in named if leaf.operator == "line"] for code, named in local.items()}
 

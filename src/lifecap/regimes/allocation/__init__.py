@@ -24,7 +24,7 @@ _WEIGHTS = dict.fromkeys(("regime", "detail", "line", "column"), "varchar") | {"
 _GATHERED = {
     "(policies)": "Policies",
     "(assets)": "Investments and other assets",
-    "(other_assets)": "Assets that are not in the investments extract",
+    "(other_assets)": "Other assets, and charges on no one holding",
     "(income)": "Premiums and other income, from the ledger",
     "(other)": "Other liabilities and amounts",
 }
@@ -70,7 +70,8 @@ def margins_of(filed: CapitalReturn, standing: Standing) -> Margins:
     def degree(total: Expression) -> int:
         return next((power for end, power in standing.degrees.items() if total.name.endswith(end)), 1)
 
-    return margins(filed.graph, filed.amounts, "required", Kinds(filed.graph, standing).at, degree)
+    kinds = Kinds(filed.graph, standing)
+    return margins(filed.graph, filed.amounts, "required", kinds.at, degree, standing.thresholds)
 
 
 def _rows_from_the_graph(filed: CapitalReturn, standing: Standing, found: Margins) -> Iterator[tuple[Any, ...]]:

@@ -29,6 +29,7 @@ select
     regime, view, coalesce(own, gathered) as item,
     case
         when gathered is not null then $labels[list_position($gathered, gathered)]
+        when view = 'asset_class' and own = 'investments' then 'Investments as a whole, from the ledger'
         when view = 'asset_class' then upper(own[1]) || replace(own[2:], '_', ' ')
         else coalesce(issuer, own)
     end as label,

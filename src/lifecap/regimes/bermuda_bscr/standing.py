@@ -46,5 +46,5 @@ def standing(filed: CapitalReturn) -> Standing:
         adjustments=line("non_insurance") + line("required") - line("bscr"),
         uplift=line("target") - line("required"),
         provisions=Provisions(line("best_estimate") - line("recoverables"), line("risk_margin")),
-        thresholds=("market.equity.investments",),
+        thresholds=("market.equity.investments", "tax_absorption.limit", "liabilities.deferred_tax"),
     )

@@ -36,5 +36,5 @@ def standing(filed: CapitalReturn) -> Standing:
         absorption=total("lac_technical_provisions", "lac_deferred_tax"),
         adjustments=total("ring_fencing_adjustment", "add_on"),
         provisions=Provisions(line("best_estimate") - line("recoverables"), line("risk_margin")),
-        thresholds=("market.concentration.assets",),
+        thresholds=("market.concentration.assets", "liabilities.deferred_tax"),
     )
