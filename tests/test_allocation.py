@@ -94,7 +94,9 @@ def scaled(graph, factors):
     def reads(each):
         return any(leaf.operator == "total" and leaf in factors for leaf in each.expression.leaves())
 
-    touched = {code: replace(each, expression=changed(each.expression)) for code, each in graph.lines.items() if reads(each)}
+    touched = {
+        code: replace(each, expression=changed(each.expression)) for code, each in graph.lines.items() if reads(each)
+    }
     return Graph(graph.lines | touched)
 
 
@@ -163,9 +165,11 @@ def test_each_regimes_derivatives_agree_with_finite_differences(close):
     weights = margins_of(filed, replace(standing, degrees={})).weights
     held = {code: filed.amounts[code] for code in standing.thresholds}
     # Every total moves, those that were given no weight too. One line's columns move together, as its rows would.
-    totals = [leaf for each in filed.graph.lines.values() for leaf in each.expression.leaves() if leaf.operator == "total"]
-    by_value = {value: draw.uniform(-1, 1) for value in sorted({total.value for total in totals})}
-    sizes = {total: by_value[total.value] for total in totals}
+    totals = [
+        leaf for each in filed.graph.lines.values() for leaf in each.expression.leaves() if leaf.operator == "total"
+    ]
+    by_line = {name: draw.uniform(-1, 1) for name in sorted({total.name for total in totals})}
+    sizes = {total: by_line[total.name] for total in totals}
     found = sum(sizes[total] * total.value * sum(by_kind.values()) for total, by_kind in weights.items())
     assert found == approx(finite_difference(filed.graph, "required", sizes, held, step=1e-7), rel=1e-4)
 

@@ -17,6 +17,17 @@ from lifecap.pipelines.stages import (
 
 STAGES = {
     stage.name: stage
-    for module in (extracts, earlier, validation, exposures, valuation, regimes, allocation, filings, valuation_filing, publishing)
+    for module in (
+        extracts,
+        earlier,
+        validation,
+        exposures,
+        valuation,
+        regimes,
+        allocation,
+        filings,
+        valuation_filing,
+        publishing,
+    )
     for stage in module.STAGES
 }

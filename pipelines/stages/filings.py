@@ -110,7 +110,8 @@ def _write_report(close: Close) -> Outcome:
     if compared := side_by_side(close.warehouse, made):
         write_side_by_side(folder, *about, compared)
     write_report(folder / "report.html", *about, made, evidence, compared)
-    return _files(close, "summary.csv", "lines.csv", "findings.csv", "report.html", *(SIDE_BY_SIDE if compared else ()))
+    names = ("summary.csv", "lines.csv", "findings.csv", "report.html", *(SIDE_BY_SIDE if compared else ()))
+    return _files(close, *names, *close.outcome(ALLOCATION).files)
 
 
 STAGES = [

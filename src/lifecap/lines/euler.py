@@ -17,7 +17,7 @@ NO_KIND = ""
 
 @dataclass
 class Margins:
-    """The figure is the sum of `kinds` and `above_kinds`. It is also that of each total times its weight, and `fixed`."""
+    """The figure is `kinds` plus `above_kinds`. It is also each total times its weight, plus `fixed`."""
 
     kinds: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     above_kinds: float = 0.0  # what floors and fixed amounts add where no one kind is at work
