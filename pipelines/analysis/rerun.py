@@ -9,40 +9,79 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from lifecap.close.findings import Finding, Refusal
-from lifecap.close.stage import VALIDATION, Stage
+from lifecap.close.stage import VALIDATION
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.folder import ExtractFolder
+from lifecap.data_contracts.ingest import RULES
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
+from lifecap.pipelines.stages.valuation import LIABILITIES_VIEW
 from lifecap.pipelines.store import DATABASE, Results, Version, return_from_json
 from lifecap.regimes.registry import REGIMES
 
 Computed = dict[str, CapitalReturn | Refusal]
 EVERYTHING = "everything"  # for a change of the date, the rules or a regime's settings, on which any stage may rest
+_DERIVED, _TIE_OUTS = ("exposures", "valuation"), "tie_outs"
 
 
 class Rerun:
     """Change `warehouse`'s extracts, `close.settings` or `close.rules_date`, and then call `recompute`.
 
     The contracts and suites are not run again, so whoever changes an extract keeps it valid and the ledger tied.
+    `exchange_rates` and `tie_outs` follow their extracts. `annual_income` doesn't, since it rests on earlier closes.
     """
 
     def __init__(self, close: Close, base: Computed) -> None:
         self.close, self.warehouse, self.base = close, close.warehouse, base
+        self._outdated: set[str] = set()
+        self._stages = {name: stage for name, stage in close.stages.items() if stage.group in _DERIVED}
 
-    def recompute(self, changed: Iterable[str]) -> Computed:
-        """`changed` names the stages of the extracts, such as `ledger` or `basis`, changed since the last call."""
-        outdated = set(changed)
-        for stage in self.close.stages.values():
-            if stage.group in ("exposures", "valuation") and outdated & {EVERYTHING, *stage.deps}:
-                self._run(stage)
-                outdated.add(stage.name)
+    @contextmanager
+    def trial(self, regimes: Iterable[str] = ()) -> Iterator[None]:
+        """All that is changed meanwhile is then undone. Given some regimes, the others are not computed."""
+        close = self.close
+        kept = self.base, set(self._outdated), close.settings, close.rules_date
+        if chosen := list(regimes):
+            self.base = {name: self.base[name] for name in chosen}
+            close.settings = close.settings.model_copy(update={"regimes": chosen})
+        try:
+            with self.warehouse.undone():
+                yield
+        finally:
+            self.base, self._outdated, close.settings, close.rules_date = kept
+
+    def outdate(self, changed: Iterable[str]) -> None:
+        """`changed` names the stages of the extracts, such as `ledger` or `basis`."""
+        reached = set(changed)
+        if reached & {"fx", EVERYTHING}:
+            values = {"currency": self.close.settings.currency}
+            self.warehouse.create("exchange_rates", RULES / "exchange_rates.sql", values)
+        if reached:
+            self._outdated.add(_TIE_OUTS)
+        for name, stage in self._stages.items():  # each comes after those that it reads
+            if reached & {EVERYTHING, *stage.deps}:
+                reached.add(name)
+                self._outdated.add(name)
+
+    def refresh(self, *tables: str) -> None:
+        """Bring these exposures or valuations up to date, with all that they rest on."""
+        for name in tables:
+            if name in self._outdated:
+                stage = self._stages[name]
+                self.refresh(*stage.deps)
+                self.warehouse.execute("delete from findings where stage = $name", {"name": name})
+                stage.run(self.close)
+                self._outdated.remove(name)
+
+    def recompute(self, changed: Iterable[str] = ()) -> Computed:
+        """`changed` is what has been changed since the last call, and not yet given to `outdate`."""
+        self.outdate(changed)
+        if _TIE_OUTS in self._outdated:
+            self.warehouse.create(_TIE_OUTS, RULES / "tie_outs.sql")
+            self._outdated.remove(_TIE_OUTS)
+        self.refresh(*self._stages)
         return {name: self._return(name) for name in self.base}
-
-    def _run(self, stage: Stage) -> None:
-        self.warehouse.execute("delete from findings where stage = $name", {"name": stage.name})
-        stage.run(self.close)
 
     def _return(self, name: str) -> CapitalReturn | Refusal:
         regime = REGIMES[name]
@@ -102,4 +141,5 @@ def _rerun(close: Close, returns: Path, made: list[str], scratch: Path) -> Rerun
     base: Computed = {name: return_from_json(file) for name, file in files.items() if file.is_file()}
     close.settings = close.settings.model_copy(update={"regimes": list(base)})
     close.chosen, close.filings = list(base), scratch
+    close.warehouse.execute(LIABILITIES_VIEW)  # a copy of the database has only its tables
     return Rerun(close, base)

@@ -60,8 +60,8 @@ def revalue_assets(close: Close) -> None:
         duration = by_duration["duration"].to_numpy()
         for regime, run in runs if len(by_duration) else ():
             keep("holding_results", by_duration, regime, run, by_duration["market_value"] * _move(duration, curve, run))
-        for debt in _in_chunks(held[held["method"] == "cash flows"]):
-            bonds = _bonds(debt, curve)
+        for debt in in_chunks(held[held["method"] == "cash flows"]):
+            bonds = bonds_of(debt, curve)
             prices = (
                 debt["market_value"] + debt["accrued_interest"].fillna(pd.Series(bonds.accrued, debt.index))
             ).to_numpy()
@@ -76,8 +76,8 @@ def revalue_assets(close: Close) -> None:
             analytics, flows = _analyse(bonds, curve, spreads, prices)
             tables["holding_analytics"].append(analytics.assign(curve=name, source_row=debt["source_row"].to_numpy()))
             tables["asset_cash_flows"].append(flows.assign(curve=name, currency=currency))
-        for contracts in _in_chunks(legs[legs["currency"] == currency]):
-            bonds, flat = Bonds(*_terms(contracts)), np.zeros(len(contracts))
+        for contracts in in_chunks(legs[legs["currency"] == currency]):
+            bonds, flat = Bonds(*terms_of(contracts)), np.zeros(len(contracts))
             for regime, run in asked:
                 base = run.discount or curve
                 change = bonds.value(run.shock.moved(base), flat) - bonds.value(base, flat)
@@ -105,8 +105,8 @@ def _at_prescribed_rates(
             value,
             value * _move(by_duration["duration"].to_numpy(), run.discount or curve, run),
         )
-    for fixed in _in_chunks(held[held["is_fixed"]].assign(method="cash flows")):
-        value_on = cache(partial(_bonds(fixed, curve).value, spreads=np.zeros(len(fixed))))
+    for fixed in in_chunks(held[held["is_fixed"]].assign(method="cash flows")):
+        value_on = cache(partial(bonds_of(fixed, curve).value, spreads=np.zeros(len(fixed))))
         for regime, run in runs:
             base = run.discount or curve
             yield fixed, regime, run, value_on(base), value_on(run.shock.moved(base)) - value_on(base)
@@ -117,17 +117,17 @@ def _move(duration: Floats, curve: Curve, run: Run) -> Floats:
     return -duration * (run.shock.moved(curve).rate(np.abs(duration)) - curve.rate(np.abs(duration)))
 
 
-def _in_chunks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def in_chunks(rows: pd.DataFrame) -> Iterator[pd.DataFrame]:
     return (rows.iloc[first : first + _CHUNK_ROWS] for first in range(0, len(rows), _CHUNK_ROWS))
 
 
-def _terms(rows: pd.DataFrame) -> tuple[Floats, Floats, Floats, Floats]:
+def terms_of(rows: pd.DataFrame) -> tuple[Floats, Floats, Floats, Floats]:
     par, rate, frequency, months = rows[["par", "coupon_rate", "frequency", "months_to_maturity"]].to_numpy(float).T
     return par, rate, frequency, months
 
 
-def _bonds(debt: pd.DataFrame, curve: Curve) -> Bonds:
-    par, rate, frequency, months = _terms(debt)
+def bonds_of(debt: pd.DataFrame, curve: Curve) -> Bonds:
+    par, rate, frequency, months = terms_of(debt)
     implied = rate - (1 / curve.discount(1 / frequency) - 1) * frequency
     margin = np.where(debt["floating"], debt["floating_margin"].fillna(pd.Series(implied, debt.index)), np.nan)
     years, price = (debt[[f"call_{name}", f"put_{name}"]].to_numpy(float) for name in ("years", "price"))

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -51,6 +52,17 @@ class Warehouse:
         if macros not in self._defined:
             self.execute(macros)
             self._defined.add(macros)
+
+    @contextmanager
+    def undone(self) -> Iterator[None]:
+        """Whatever is done meanwhile is then taken back."""
+        defined = set(self._defined)
+        self.connection.begin()
+        try:
+            yield
+        finally:
+            self.connection.rollback()
+            self._defined = defined
 
     def rows(self, query: Query, values: Mapping[str, Any] | None = None) -> list[tuple[Any, ...]]:
         return self.execute(query, values).fetchall()
