@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shutil
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -34,8 +34,11 @@ class Rerun:
 
     def __init__(self, close: Close, base: Computed) -> None:
         self.close, self.warehouse, self.base = close, close.warehouse, base
-        self._outdated: set[str] = set()
         self._stages = {name: stage for name, stage in close.stages.items() if stage.group in _DERIVED}
+        self._exposures = [name for name, stage in self._stages.items() if stage.group == "exposures"]
+        tables = {name for (name,) in self.warehouse.rows("select table_name from duckdb_tables()")}
+        self._outdated = set(self._stages) - tables  # a close that was rebuilt has only what its regimes read
+        self.refresh(*self._exposures)
 
     @contextmanager
     def trial(self, regimes: Iterable[str] = ()) -> Iterator[None]:
@@ -80,7 +83,7 @@ class Rerun:
         if _TIE_OUTS in self._outdated:
             self.warehouse.create(_TIE_OUTS, RULES / "tie_outs.sql")
             self._outdated.remove(_TIE_OUTS)
-        self.refresh(*self._stages)
+        self.refresh(*self._exposures, *(table for name in self.base for table in REGIMES[name].reads))
         return {name: self._return(name) for name in self.base}
 
     def _return(self, name: str) -> CapitalReturn | Refusal:
@@ -102,8 +105,8 @@ class Rerun:
 
 
 @contextmanager
-def rerun_of_version(version: Version) -> Iterator[Rerun]:
-    """`base` holds its returns. Those that other code published are computed afresh, so that like meets like."""
+def rerun_of_version(version: Version, regimes: Sequence[str] = ()) -> Iterator[Rerun]:
+    """`base` holds its returns, or the given ones. Those that other code published are computed afresh."""
     from lifecap.pipelines.rebuilding import rebuilt
     from lifecap.pipelines.stages import STAGES
 
@@ -112,6 +115,10 @@ def rerun_of_version(version: Version) -> Iterator[Rerun]:
     if not version.is_whole():
         raise Refusal(f"{version.path} is not as it was published. `lifecap verify` says what differs.")
     made = [name for name in version.manifest["statuses"] if f"{name}.json" in version.manifest["outputs"]]
+    for name in regimes:
+        if name not in made:
+            raise Refusal(f"{version.path} has no return for {name}. It has {', '.join(made) or 'none'}.")
+    made = [name for name in made if name in (regimes or made)]
     with TemporaryDirectory(prefix="lifecap_") as name:
         scratch, same_code = Path(name), version.manifest["code"]["sha256"] == code_hash()
         if same_code:
@@ -141,5 +148,6 @@ def _rerun(close: Close, returns: Path, made: list[str], scratch: Path) -> Rerun
     base: Computed = {name: return_from_json(file) for name, file in files.items() if file.is_file()}
     close.settings = close.settings.model_copy(update={"regimes": list(base)})
     close.chosen, close.filings = list(base), scratch
-    close.warehouse.execute(LIABILITIES_VIEW)  # a copy of the database has only its tables
+    if close.warehouse.rows("from duckdb_tables() where table_name = 'policy_results'"):
+        close.warehouse.execute(LIABILITIES_VIEW)  # a copy of the database has only its tables
     return Rerun(close, base)

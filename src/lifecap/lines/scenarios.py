@@ -27,6 +27,10 @@ class Position:
         ratio = None if level.name == "undefined" else amounts["ratio"]
         return cls(amounts["available"], amounts["required"], ratio, level.name, level.label)
 
+    @property
+    def shown_ratio(self) -> str:
+        return "n/a" if self.ratio is None else f"{self.ratio:,.1%}"
+
 
 @dataclass(frozen=True)
 class LineChange:
@@ -59,6 +63,11 @@ class Effect:
         if self.after is None or self.after.ratio is None or self.before.ratio is None:
             return None
         return self.after.ratio - self.before.ratio
+
+    @property
+    def shown_change(self) -> str:
+        """In percentage points."""
+        return "n/a" if self.ratio_change is None else f"{round(self.ratio_change * 100, 1) + 0.0:+,.1f}"
 
 
 @dataclass(frozen=True)
@@ -100,6 +109,7 @@ class Limit:
     text: str  # the answer, as a sentence
     position: Position | None = None  # at that size, or else at the end of the range
     reruns: int = 0
+    notes: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -113,3 +123,13 @@ class WhatIf:
 
     def scenario(self, name: str) -> ScenarioResult:
         return next(scenario for scenario in self.scenarios if scenario.name == name)
+
+    @property
+    def remarks(self) -> dict[str, list[str]]:
+        """Each note, caution and refusal once, with the scenarios that it is about. That is none if it is about all."""
+        about: dict[str, list[str]] = {}
+        for scenario in self.scenarios:
+            by_regime = [(each.regime, text) for each in scenario.effects for text in (each.refusal, *each.cautions)]
+            for text in (*scenario.notes, *(f"{regime}: {text}" for regime, text in by_regime if text)):
+                about.setdefault(text, []).append(scenario.name)
+        return {text: [] if len(names) == len(self.scenarios) else names for text, names in about.items()}
