@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from lifecap.pipelines.commands.runs import export_runs
-from lifecap.pipelines.valuing import policy_runs
+from lifecap.pipelines.valuing import chunk_sums
 from lifecap.valuation.runs import BASE_RUN, Run
 from lifecap.valuation.shocks import Shock
 
@@ -22,7 +22,7 @@ def test_the_engines_own_results_brought_back_give_the_same_return(lifecap, demo
     status, printed, _ = lifecap("runs", extracts, tmp_path / "runs", "--fill")
     assert status == 0 and "0 of them to fill in" in printed
     shutil.copy(tmp_path / "runs" / "model_results.csv", extracts)
-    monkeypatch.delattr(policy_runs, "project")
+    monkeypatch.delattr(chunk_sums, "project")
     result = compute(extracts)
     assert result.lines == approx(published_lines(demo_results), rel=1e-12, abs=1e-7)
     assert "Own model" in result.open_points and not result.findings

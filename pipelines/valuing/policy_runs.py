@@ -1,49 +1,61 @@
-"""Run the built-in engine on one round: every regime's shocks, in one pass over each set's policies."""
+"""Run the built-in engine on one round: every regime's shocks, in one pass over each set's policies.
+
+Chunks are added up in the order in which they were cut, so it makes no difference which machine projected each.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
 
-from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
+from lifecap.pipelines.cluster.spreading import cluster_in_use
+from lifecap.pipelines.valuing.chunk_sums import (
+    Batch,
+    Chunk,
+    ChunkResults,
+    Kept,
+    Sums,
+    project_chunk,
+    project_on_worker,
+)
 from lifecap.pipelines.valuing.run_list import definition_from_json
 from lifecap.pipelines.valuing.stored import StoredBook
-from lifecap.valuation.curves import Curve, Floats
 from lifecap.valuation.kernel.layout import ITEMS
-from lifecap.valuation.projection import project
-from lifecap.valuation.rate_tables import TableError
-from lifecap.valuation.results import RUN_OFF, Projected
-from lifecap.valuation.runs import Run
-from lifecap.valuation.shocks import Shock
+from lifecap.valuation.results import RUN_OFF
 
 
-class _Terms(NamedTuple):
-    curve: Curve
-    discount: Curve | None
-    treaties: tuple[str, ...]
-    recorded: Shock  # whose cash flows are kept
+def project_round(
+    warehouse: Warehouse, book: StoredBook, number: int, on_progress: Callable[[int, int], None] | None = None
+) -> None:
+    """Add to `policy_results`, `set_results` and `cash_flows`, in the reporting currency.
+
+    After each chunk, `on_progress` is told how many policy rows are done, and of how many.
+    """
+    batches = _batches(warehouse, book, number)
+    chunks, cluster = _chunks(book, batches), cluster_in_use()
+    projected = cluster.in_order(project_on_worker, chunks) if cluster else map(project_chunk, chunks)
+    done, rows = 0, sum(book.sets[set_id]["policy_rows"] for set_id in batches)
+    for set_id, of_set in groupby(projected, attrgetter("set_id")):
+        sums = [Sums() for _ in batches[set_id]]
+        for results in of_set:
+            for so_far, (more, kept) in zip(sums, results.batches, strict=True):
+                so_far.add(more)
+                _store_policies(warehouse, results, kept)
+            done += len(results.source_rows)
+            if on_progress:
+                on_progress(done, rows)
+        for batch, total in zip(batches[set_id], sums, strict=True):
+            _store_sums(warehouse, set_id, batch, total, book.basis.steps_per_year)
 
 
-@dataclass
-class _Basis:
-    """The runs of one set that share their terms, and their sums so far, gross and net."""
-
-    runs: list[tuple[str, Run]] = field(default_factory=list)
-    totals: dict[tuple[str, str, str, str | None], Any] = field(
-        default_factory=lambda: defaultdict(lambda: np.zeros(2))
-    )
-    flows: Floats = field(default_factory=lambda: np.zeros((2, 0, 2 * len(ITEMS))))  # amounts, then their values
-    run_off: Floats = field(default_factory=lambda: np.zeros((2, 0, len(RUN_OFF))))
-
-
-def project_round(warehouse: Warehouse, book: StoredBook, number: int) -> None:
-    """Add to `policy_results`, `set_results` and `cash_flows`, in the reporting currency."""
-    by_set: dict[int, dict[_Terms, _Basis]] = defaultdict(lambda: defaultdict(_Basis))
+def _batches(warehouse: Warehouse, book: StoredBook, number: int) -> dict[int, list[Batch]]:
+    by_terms = defaultdict(list)
     for regime, set_id, treaties, text in warehouse.rows(
         """select regime, set_id, treaty_ids, definition
         from valuation_runs join (select set_id, product from policy_sets) using (set_id)
@@ -53,97 +65,48 @@ def project_round(warehouse: Warehouse, book: StoredBook, number: int) -> None:
         defined = definition_from_json(text)
         run = defined.run
         recorded = run.shock if run.keep_flows else run.shock.base
-        terms = _Terms(defined.curve, run.discount, tuple(treaties), recorded)
-        by_set[set_id][terms].runs.append((regime, run))
+        by_terms[set_id, defined.curve, run.discount, tuple(treaties), recorded].append((regime, run))
+    by_set = defaultdict(list)
+    for (set_id, curve, discount, treaties, recorded), runs in by_terms.items():
+        by_set[set_id].append(Batch(book.assumptions(set_id, curve, discount), treaties, recorded, runs))
+    return by_set
 
-    for set_id, bases in by_set.items():
+
+def _chunks(book: StoredBook, batches: Mapping[int, list[Batch]]) -> Iterator[Chunk]:
+    for set_id, of_set in batches.items():
         row = book.sets[set_id]
-        assumptions = {key: book.assumptions(set_id, key.curve, key.discount) for key in bases}
         for policies in book.chunks(set_id):
             cessions = book.cessions(policies, row["treaty_ids"])
-            for key, basis in bases.items():
-                counted = [each for each in cessions if each.treaty in key.treaties]
-                shocks = [run.shock for _, run in basis.runs]
-                try:
-                    projected = project(assumptions[key], policies, shocks, counted, recorded=key.recorded)
-                except TableError as error:
-                    raise Refusal(f"A table of the product {row['product']} {error}. Give it every age.") from error
-                _add_chunk(warehouse, row, basis, policies, projected)
-        for basis in bases.values():
-            _store_sums(warehouse, set_id, basis, book.basis.steps_per_year)
+            yield Chunk(set_id, row["product"], row["rate"], policies, cessions, of_set)
 
 
-def _add_chunk(
-    warehouse: Warehouse, row: dict[str, Any], basis: _Basis, policies: pd.DataFrame, projected: Projected
-) -> None:
-    scale, kept = policies["count"].to_numpy() * row["rate"], []
-
-    def scaled(gross: Floats, net: Floats) -> Floats:
-        return np.stack([gross, net]) * scale
-
-    unshocked = basis.runs[0][1].shock.base
-    base = scaled(projected.gross(unshocked), projected.net(unshocked))
-    for regime, run in basis.runs:
-        gross = projected.gross(run.shock)
-        liabilities = scaled(gross, projected.net(run.shock))
-        if not (sound := (np.abs(liabilities) < 1e20).all(axis=0)).all():
-            first = policies["source_row"].to_numpy()[~sound].min()
-            raise Refusal(
-                f"Row {first} of the policies has no finite liability in the run {run.name}. "
-                f"Check its rates of growth, and those of the product {row['product']}."
-            )
-        measures: dict[tuple[str, str | None], Floats] = {
-            ("liability", None): liabilities,
-            ("adverse", None): np.maximum(liabilities - base, 0),
-            ("benefits", None): scaled(*projected.benefits(run.shock)),
-        }
-        for cession in projected.cessions:
-            measures["net_of_treaty", cession.treaty] = scaled(
-                gross, gross - cession.liability(projected.values[run.shock])
-            )
-        for measure, amounts in measures.items():
-            basis.totals[regime, run.name, *measure] += amounts.sum(axis=1)
-        if run.name == run.base or run.keep_policies or "policies" in run.needs:
-            kept.append((regime, run.name, "liability", liabilities))
-        if "next_year_claims" in run.needs:
-            kept.append((regime, run.name, "next_year_claims", scaled(*projected.next_year_claims.T)))
-
-    if kept:
-        *labels, by_run = zip(*kept, strict=True)
-        which = np.repeat(np.arange(len(kept)), len(policies))
-        frame = pd.DataFrame({"which": which + 1, "source_row": np.tile(policies["source_row"], len(kept))})
-        frame[["gross", "net"]] = np.concatenate(by_run, axis=1).T
-        warehouse.execute_on_frame(
-            """insert into policy_results
-            select $regimes[which], $runs[which], $set_id, $measures[which], source_row, gross, net from frame""",
-            frame,
-            dict(zip(("regimes", "runs", "measures"), map(list, labels), strict=True)) | {"set_id": row["set_id"]},
-        )
-    flows = projected.flows
-    basis.flows = _added(basis.flows, np.dstack([flows.amounts, flows.amounts * flows.discounts]) * row["rate"])
-    units = [1.0 if driver == "policies" else row["rate"] for driver in RUN_OFF]
-    basis.run_off = _added(basis.run_off, flows.run_off() * units)
+def _store_policies(warehouse: Warehouse, results: ChunkResults, kept: Kept) -> None:
+    if not kept:
+        return
+    which = np.repeat(np.arange(len(kept)), len(results.source_rows))
+    frame = pd.DataFrame({"which": which + 1, "source_row": np.tile(results.source_rows, len(kept))})
+    frame[["gross", "net"]] = np.concatenate(list(kept.values()), axis=1).T
+    regimes, runs, measures = map(list, zip(*kept, strict=True))
+    warehouse.execute_on_frame(
+        """insert into policy_results
+        select $regimes[which], $runs[which], $set_id, $measures[which], source_row, gross, net from frame""",
+        frame,
+        {"regimes": regimes, "runs": runs, "measures": measures, "set_id": results.set_id},
+    )
 
 
-def _added(sums: Floats, more: Floats) -> Floats:
-    """Chunks differ in how long they run, which is their second axis."""
-    shorter, longer = sorted((sums, more), key=lambda each: each.shape[1])
-    longer[:, : shorter.shape[1]] += shorter
-    return longer
-
-
-def _store_sums(warehouse: Warehouse, set_id: int, basis: _Basis, steps_per_year: int) -> None:
+def _store_sums(warehouse: Warehouse, set_id: int, batch: Batch, sums: Sums, steps_per_year: int) -> None:
     items = len(ITEMS)
-    steps, item = np.nonzero(basis.flows[..., :items].any(axis=0))
+    steps, item = np.nonzero(sums.flows[..., :items].any(axis=0))
     flows = pd.DataFrame({"month": steps * 12 // steps_per_year, "item": np.array(ITEMS)[item]})
-    flows[["gross", "net"]] = basis.flows[:, steps, item].T
-    flows[["gross_value", "net_value"]] = basis.flows[:, steps, items + item].T
-    years, driver = np.indices(basis.run_off.shape[1:]).reshape(2, -1)
+    flows[["gross", "net"]] = sums.flows[:, steps, item].T
+    flows[["gross_value", "net_value"]] = sums.flows[:, steps, items + item].T
+    years, driver = np.indices(sums.run_off.shape[1:]).reshape(2, -1)
     columns = ["regime", "run", "measure", "treaty_id", "gross", "net"]
-    results = [pd.DataFrame([(*key, *total) for key, total in basis.totals.items()], columns=columns)]
+    results = [pd.DataFrame([(*key, *total) for key, total in sums.totals.items()], columns=columns)]
     run_off = pd.DataFrame({"measure": np.array(RUN_OFF)[driver], "year": years})
-    run_off[["gross", "net"]] = basis.run_off[:, years, driver].T
-    for regime, run in basis.runs:
+    run_off[["gross", "net"]] = sums.run_off[:, years, driver].T
+    for regime, run in batch.runs:
         if run.name == run.base or run.keep_flows:
             values = {"regime": regime, "run": run.name, "set_id": set_id}
             warehouse.execute_on_frame(
