@@ -33,6 +33,25 @@ def regime_or_method(name: str) -> str:
 RegimeName = Annotated[str, typer.Argument(metavar="REGIME", help="Such as bahamas.", callback=known_regime)]
 
 
+def _address(written: str) -> str:
+    from lifecap.pipelines.cluster.settings import full_address
+
+    try:
+        return full_address(written)
+    except ValueError as error:
+        raise typer.BadParameter(f"{written!r} {error}.") from error
+
+
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        metavar="ADDRESS",
+        parser=_address,
+        help="Spread the work over this Dask scheduler's workers, or none. By default, as DIR/cluster.toml says.",
+    ),
+]
+
+
 def within(low: float, high: float, what: str = "a rate") -> Callable[[str], float]:
     def parse(text: str) -> float:
         written = str(text).strip()
