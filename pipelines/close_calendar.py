@@ -20,9 +20,9 @@ from lifecap.close.settings import FileMapping, Settings, Table
 from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.data_contracts.folder import BASIS_FILE, CLOSE_FILE, ENTITY_FILE, ExtractFolder
 from lifecap.data_contracts.toml_files import read_toml, validated
+from lifecap.pipelines.operations.places import CALENDAR_FILE, last_read_from
 from lifecap.pipelines.store import POINTER, Results
 
-CALENDAR_FILE = "calendar.toml"
 _SETTINGS_FILES = {"close": CLOSE_FILE, "basis": BASIS_FILE}
 
 
@@ -66,6 +66,7 @@ Day = Annotated[date, BeforeValidator(Settings._written_as_a_date)]
 Quarter = Annotated[Day, AfterValidator(_a_month_end)]
 Days = Annotated[int, Field(ge=0, lt=367, strict=True)]
 Folder = Annotated[str, AfterValidator(_a_folder)]
+Run = Literal["on_arrival", "when_due"]
 
 
 class EntityCalendar(Table):
@@ -73,6 +74,8 @@ class EntityCalendar(Table):
     last_quarter: Quarter | None = None
     every_months: Literal[1, 3, 6, 12] = 3
     folder: Folder | None = None
+    run: Run | None = None
+    signed_within: Days | None = None
     due: dict[Extract, Days] = Field(default={})
     quarters: dict[Quarter, dict[Extract, Day]] = Field(default={})  # dates in place of `due`, for one close
 
@@ -103,6 +106,13 @@ class ExpectedClose:
     results: Results
     folder: Path
     due: dict[str, datetime]
+    landing: Path | None = None  # if the calendar says where
+    runs_when_due: bool = False
+    signature_due: datetime | None = None
+
+    @property
+    def all_due(self) -> datetime:
+        return max(self.due.values(), default=datetime.combine(self.quarter, time.max).astimezone())
 
     @property
     def is_published(self) -> bool:
@@ -129,6 +139,8 @@ class Calendar(Table):
     days: Literal["working", "calendar"] = "working"
     holidays: list[Day] = Field(default=[])
     folder: Folder | None = None
+    run: Run = "on_arrival"
+    signed_within: Days | None = None
     due: dict[Extract, Days] = Field(default={})
     entities: dict[EntityName, EntityCalendar] = Field(default={})
 
@@ -142,16 +154,21 @@ class Calendar(Table):
     def closes(self, out: Path, now: datetime) -> Iterator[ExpectedClose]:
         """Each whose valuation date has come."""
         zone = ZoneInfo(self.timezone) if self.timezone else None
+
+        def moment(day: date) -> datetime:
+            return datetime.combine(day, self.due_at, zone).astimezone(zone)
+
         for name, entity in self.entities.items():
+            when_due = (entity.run or self.run) == "when_due"
+            within = self.signed_within if entity.signed_within is None else entity.signed_within
             for quarter in entity.valuation_dates(now.astimezone(zone).date()):
                 days = {extract: self._after(quarter, number) for extract, number in (self.due | entity.due).items()}
-                due = {
-                    extract: datetime.combine(day, self.due_at, zone).astimezone(zone)
-                    for extract, day in (days | entity.quarters.get(quarter, {})).items()
-                }
+                due = {extract: moment(day) for extract, day in (days | entity.quarters.get(quarter, {})).items()}
                 results, pattern = Results.of(out, name, quarter), entity.folder or self.folder
-                folder = out / _filled(pattern, name, quarter) if pattern else results.extracts()
-                yield ExpectedClose(name, quarter, results, folder, due)
+                landing = out / _filled(pattern, name, quarter) if pattern else None
+                signed_by = None if within is None else moment(self._after(quarter, within))
+                folder = landing or last_read_from(results) or out / "extracts" / name / str(quarter)
+                yield ExpectedClose(name, quarter, results, folder, due, landing, when_due, signed_by)
 
     def _after(self, day: date, days: int) -> date:
         while days:

@@ -9,18 +9,19 @@ import dagster as dg
 
 from lifecap.assets.checks import validate_extracts
 from lifecap.assets.closes import RESOURCE
-from lifecap.assets.groups import GROUP_RESOURCE, PUBLISHED_GROUP, group_asset
+from lifecap.assets.groups import GROUP_RESOURCE, group_asset
 from lifecap.assets.stage_assets import group_assets
 from lifecap.close.stage import VALIDATION
+from lifecap.pipelines.jobs import GROUP_JOB, JOB, close_job, group_job
 from lifecap.pipelines.partitions import CLOSES, GROUPS
 from lifecap.pipelines.resources import closes_resource, groups_resource
-from lifecap.pipelines.sensors import alert_on_failed_runs, send_alerts
+from lifecap.pipelines.schedules import close_calendar
+from lifecap.pipelines.sensors import alert_on_failed_runs, fail_dead_runs, run_what_has_landed, send_alerts
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.publishing import PUBLISHED
 
-JOB, GROUP_JOB = "quarterly_close", "group_close"
+__all__ = ["GROUP_JOB", "JOB", "defs"]
 _ASSETS = [stage for stage in STAGES.values() if stage.name != VALIDATION]
-_OF_THE_GROUP = dg.AssetSelection.assets(PUBLISHED_GROUP)
 
 defs = dg.Definitions(
     assets=[
@@ -28,15 +29,9 @@ defs = dg.Definitions(
         group_asset(PUBLISHED, GROUPS),
     ],
     asset_checks=[validate_extracts],
-    jobs=[
-        dg.define_asset_job(
-            JOB,
-            dg.AssetSelection.all() - _OF_THE_GROUP,
-            description="One entity's close, from its extracts to its published returns.",
-        ),
-        dg.define_asset_job(GROUP_JOB, _OF_THE_GROUP, description="A group's capital, from its entities' closes."),
-    ],
-    sensors=[send_alerts, alert_on_failed_runs],
+    jobs=[close_job, group_job],
+    sensors=[run_what_has_landed, fail_dead_runs, send_alerts, alert_on_failed_runs],
+    schedules=[close_calendar],
     resources={RESOURCE: closes_resource, GROUP_RESOURCE: groups_resource},
     executor=dg.in_process_executor,  # two processes can't write one DuckDB file
 )

@@ -6,21 +6,40 @@ import os
 import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
+from lifecap.pipelines.operations.liveness import holding, is_held
+
 if TYPE_CHECKING:
     from dagster import DagsterInstance
 
 HOME = ".dagster"
+_RUNS_AT_ONCE = 2
 
-# Dagster reads its telemetry setting from this file alone. Runs are not queued, since one that was
-# killed would keep its place for ever.
-_SETTINGS = """telemetry:
+# Dagster reads its telemetry setting from this file alone. An entity's closes take turns, since each reads the last.
+_SETTINGS = """# Written by lifecap. Remove this line to keep your own changes.
+telemetry:
+  enabled: false
+nux:
+  enabled: false
+run_coordinator:
+  module: dagster.core.run_coordinator
+  class: QueuedRunCoordinator
+  config:
+    max_concurrent_runs: {runs_at_once}
+    dequeue_interval_seconds: 2
+    tag_concurrency_limits:
+      - key: dagster/partition/entity
+        value:
+          applyLimitPerUniqueValue: true
+        limit: 1
+"""
+_SETTINGS_WITH_NO_QUEUE = """telemetry:
   enabled: false
 nux:
   enabled: false
@@ -30,16 +49,42 @@ run_coordinator:
 """
 
 
-def open_instance(out: Path) -> DagsterInstance:
+def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance:
+    """Given `runs_at_once`, it renews the settings, unless they are the user's own."""
     home = out.resolve() / HOME
     home.mkdir(parents=True, exist_ok=True)
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     from dagster import DagsterInstance
 
     with FileLock(home / "lock"):  # two first runs would both create its tables
-        if not (home / "dagster.yaml").exists():
-            (home / "dagster.yaml").write_text(_SETTINGS, encoding="utf-8")
+        file = home / "dagster.yaml"
+        if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
+            file.write_text(_SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE), encoding="utf-8")
         return DagsterInstance.from_config(str(home))
+
+
+def _is_ours(settings: str) -> bool:
+    return settings == _SETTINGS_WITH_NO_QUEUE or settings.startswith(_SETTINGS.splitlines()[0])
+
+
+def _lock_of(instance: DagsterInstance, run_id: str) -> Path:
+    return Path(instance.root_directory) / "alive" / f"{run_id}.lock"
+
+
+@contextmanager
+def alive(instance: DagsterInstance, run_id: str) -> Iterator[None]:
+    """Every run holds this from start to end, which is how one that was killed is told from one that is slow."""
+    lock = _lock_of(instance, run_id)
+    try:
+        with holding(lock):
+            yield
+    finally:
+        with suppress(OSError):
+            lock.unlink()
+
+
+def is_alive(instance: DagsterInstance, run_id: str) -> bool:
+    return is_held(_lock_of(instance, run_id))
 
 
 @contextmanager
@@ -53,6 +98,7 @@ def tuned_for_one_run(instance: DagsterInstance, run_id: str) -> Iterator[None]:
     instance.all_logs(run_id)  # creates the run's file
     history = Path(instance.root_directory) / "history"
     with ExitStack() as stack:
+        stack.enter_context(alive(instance, run_id))
         stack.enter_context(_engines_kept(type(instance.event_log_storage).__module__))
         for file in (history / "runs.db", history / "runs" / "index.db", history / "runs" / f"{run_id}.db"):
             if file.is_file():  # it isn't, if the user has set up other storage

@@ -1,7 +1,7 @@
 """The resources through which assets reach the close or the group of their partition."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,10 +11,17 @@ from lifecap.close.findings import Refusal
 from lifecap.close.stage import Outcome
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
-from lifecap.pipelines.instance import HOME
+from lifecap.pipelines.instance import HOME, alive
+from lifecap.pipelines.jobs import FILES_TAG
+from lifecap.pipelines.operations.closes import extracts_of
+from lifecap.pipelines.operations.deliveries import survey
+from lifecap.pipelines.operations.groups import file_of_group, landed_groups
+from lifecap.pipelines.operations.recording import folder_of_partition, leave_findings, recording_close, recording_group
+from lifecap.pipelines.operations.settings import read_landing
+from lifecap.pipelines.operations.standing import digest_of
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.store import Results
-from lifecap.pipelines.watch import Subject, Watch, watched
+from lifecap.pipelines.watch import SOURCE_TAG, Subject, Watch, watched
 from lifecap.pipelines.working_folder import open_close
 
 if TYPE_CHECKING:
@@ -25,32 +32,37 @@ if TYPE_CHECKING:
 class Closes:
     """Opens a close when a run first asks for it, and holds it until the run ends."""
 
-    def __init__(self, out: Path, stack: ExitStack, watch: Watch) -> None:
-        self._out, self._stack, self._watch = out, stack, watch
+    def __init__(self, out: Path, stack: ExitStack, watch: Watch, tags: Mapping[str, str] | None = None) -> None:
+        self._out, self._stack, self._watch, self._tags = out, stack, watch, tags or {}
         self._open: dict[tuple[str, str], Close] = {}
 
     def adopt(self, close: Close) -> None:
         self._open[close.settings.entity, str(close.settings.valuation_date)] = close
+        self._stack.enter_context(recording_close(close))
         self._stack.callback(self._watch.saw_close, close)
 
     def open(self, entity: str, quarter: str) -> Close:
         if (entity, quarter) not in self._open:
             try:
-                self.adopt(self._stack.enter_context(open_close(self._folder(entity, quarter), self._out, STAGES)))
+                close = self._stack.enter_context(open_close(self._folder(entity, quarter), self._out, STAGES))
+                self._check_unchanged(close)
+                self.adopt(close)
+                self._stack.callback(leave_findings, close)
             except Exception as error:
                 self._watch.saw_failure(error)
                 raise
         return self._open[entity, quarter]
 
     def _folder(self, entity: str, quarter: str) -> ExtractFolder:
-        extracts = Results.of(self._out, entity, quarter).extracts()
-        if not extracts.is_dir():
-            raise Refusal(f"There are no extracts for {entity} at {quarter}. Put them in {extracts}.")
-        folder = ExtractFolder(extracts)
-        found = (folder.settings.entity, str(folder.settings.valuation_date))
-        if found != (entity, quarter):
-            raise Refusal(f"{extracts} holds the close of {found[0]} at {found[1]}, not {entity} at {quarter}.")
-        return folder
+        extracts = Path(self._tags.get(SOURCE_TAG) or extracts_of(self._out, entity, quarter))
+        return folder_of_partition(self._out, entity, quarter, extracts)
+
+    def _check_unchanged(self, close: Close) -> None:
+        """A copy may begin while the run waits in the queue."""
+        if launched_for := self._tags.get(FILES_TAG):
+            delivery = survey(close.folder.path, hash_of=close.file_hash)
+            if digest_of(delivery.digests) != launched_for or delivery.obstacles:
+                raise Refusal("The files changed after this run was launched. They will be run once they have settled.")
 
 
 class Groups:
@@ -67,11 +79,14 @@ class Groups:
         from lifecap.pipelines.group.publishing import publish_group
 
         try:
-            file = self._file or GroupFile(Results.of_group(self._out, group, quarter).group_file())
+            landed = {} if self._file else landed_groups(self._out, read_landing(self._out))[0]
+            file = self._file or file_of_group(self._out, (group, quarter), landed)
+            file = file or GroupFile(Results.of_group(self._out, group, quarter).group_file())
             found = (file.settings.group, str(file.settings.valuation_date))
             if found != (group, quarter):
                 raise Refusal(f"{file.path} is of {found[0]} at {found[1]}, not {group} at {quarter}.")
-            self.published = publish_group(file, self._out)
+            with recording_group(file, self._out):
+                self.published = publish_group(file, self._out)
         except Exception as error:
             self.failure = error
             self._watch.saw_failure(error)
@@ -87,16 +102,25 @@ def results_folder(instance: dg.DagsterInstance | None) -> Path:
     return home.parent
 
 
-def _watched(context: dg.InitResourceContext) -> AbstractContextManager[Watch]:
+@contextmanager
+def _watched(context: dg.InitResourceContext) -> Iterator[Watch]:
     """A run from the UI only raises its alerts. The sensors send them."""
     tags, run_id = (context.run.tags, context.run.run_id) if context.run else ({}, "")
-    return watched(results_folder(context.instance), Subject.of_run(tags), run_id, send=False)
+    out, subject = results_folder(context.instance), Subject.of_run(tags)
+    assert context.instance  # or there would be no results folder
+    with alive(context.instance, run_id), watched(out, subject, run_id, send=False) as watch:
+        yield watch
+
+
+def _launch_tags(run: dg.DagsterRun | None) -> dict[str, str]:
+    """A run that someone executes again from the UI inherits its tags, but is meant for the files as they now are."""
+    return {key: each for key, each in run.tags.items() if key != FILES_TAG or not run.parent_run_id} if run else {}
 
 
 @dg.resource(description="The closes in the results folder that holds this Dagster instance.")
 def closes_resource(context: dg.InitResourceContext) -> Iterator[Closes]:
     with _watched(context) as watch, ExitStack() as stack:
-        yield Closes(results_folder(context.instance), stack, watch)
+        yield Closes(results_folder(context.instance), stack, watch, _launch_tags(context.run))
 
 
 @dg.resource(description="The groups in the results folder that holds this Dagster instance.")

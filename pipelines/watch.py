@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lifecap.pipelines.group.publishing import PublishedGroup
 
 ALERTS_FILE = "alerts.toml"
+SOURCE_TAG = "lifecap/source"  # of a run: its folder of extracts, or its group file
 
 
 def alerts_are_on(out: Path) -> bool:
@@ -31,7 +32,8 @@ class Subject:
     @classmethod
     def of_run(cls, tags: Mapping[str, str]) -> Subject:
         entity, group, quarter = (tags.get(f"dagster/partition/{name}") for name in ("entity", "group", "quarter"))
-        return cls(entity or group, quarter, is_group=bool(group))
+        source = tags.get(SOURCE_TAG)
+        return cls(entity or group, quarter, is_group=bool(group), source=Path(source) if source else None)
 
 
 class Watch:

@@ -8,7 +8,16 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Event = Literal[
-    "check_failed", "check_warned", "run_failed", "regime_refused", "extract_late", "below_level", "below_target"
+    "check_failed",
+    "check_warned",
+    "run_failed",
+    "regime_refused",
+    "extract_late",
+    "below_level",
+    "below_target",
+    "close_held",
+    "signed_close_changed",
+    "signature_late",
 ]
 MOST_PLACES, MOST_ROWS = 10, 5
 

@@ -25,6 +25,7 @@ from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.alerts.alert import MOST_PLACES, MOST_ROWS, Alert, Event, Place, inert
 from lifecap.pipelines.alerts.outbox import Key, News
 from lifecap.pipelines.close_calendar import ExpectedClose
+from lifecap.pipelines.operations.standing import Standing
 from lifecap.pipelines.watch import Subject
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ if TYPE_CHECKING:
 Targets = Mapping[str, float] | None  # by regime; None while alerts.toml can't be read
 # The levels that the insurer elects in close.toml. All others are the regulator's.
 _OWN_LEVELS = {("bahamas", "below_target"), ("canada_licat", "below_internal_target")}
-_LATE = "late"
+_LATE, _STANDING = "late", "standing"
 _AFTER_VALIDATION = {name for name, check in EVERY_CHECK.items() if check.stage != VALIDATION}
 
 
@@ -221,4 +222,30 @@ def of_calendar(closes: Iterable[ExpectedClose], now: datetime) -> News:
             details = {"extract": extract, "due": due.isoformat()}
             alert = _alert("extract_late", subject, f"the {extract} extract is late", what, action, details=details)
             news.add((_LATE, close.entity, str(close.quarter), extract), alert, due.timestamp())
+    return news
+
+
+def of_standings(standings: Iterable[Standing]) -> News:
+    """Their notes can quote a file, so `lifecap status` is left to show them."""
+    news = News(looked_at=[(_STANDING,)])
+    for each in standings:
+        subject = Subject(each.name, each.quarter or None, each.is_group, each.source)
+        if each.needs_someone == "close_held":
+            what = "Its files have stopped arriving, but they are not a whole set that can be read, so it is not run."
+            action = "Run lifecap status, which says what is in the way."
+            alert = _alert("close_held", subject, "it is held up", what, action)
+            news.add((_STANDING, *key_of(subject, "held")), alert, each.notes)
+        elif each.needs_someone == "signed_close_changed":
+            files = ", ".join(inert(name) for name in each.changed[:MOST_PLACES])
+            what = f"These have changed: {files}." if files else "A close that it read has been published again."
+            what += f" It is locked, so it was not run, and version {each.version} stands."
+            action = "If the change is meant, make a restatement with lifecap restate. If not, put the old files back."
+            alert = _alert("signed_close_changed", subject, "its inputs changed after it was signed", what, action)
+            news.add((_STANDING, *key_of(subject, "signed")), alert, each.files)
+        if each.is_signature_late and each.signature_due:
+            what = f"It was to be signed by {each.signature_due:%Y-%m-%d at %H:%M %Z}."
+            action = "Run lifecap status to see what it waits for. If the date has moved, change calendar.toml."
+            details = {"due": each.signature_due.isoformat()}
+            alert = _alert("signature_late", subject, "it is not signed yet", what, action, details=details)
+            news.add((_STANDING, *key_of(subject, "unsigned")), alert, each.signature_due.timestamp())
     return news

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
@@ -16,6 +16,7 @@ from lifecap.pipelines.alerts.outbox import HOME, open_outbox
 from lifecap.pipelines.alerts.settings import read_settings
 from lifecap.pipelines.close_calendar import read_calendar
 from lifecap.pipelines.commands.console import complain
+from lifecap.pipelines.operations.standing import Standing
 from lifecap.pipelines.store import write_json
 from lifecap.pipelines.watch import Subject
 
@@ -37,6 +38,14 @@ def make_round(out: Path, report: Report | None = None) -> Report:
             outbox.take(news, now)
     with report.noting("no alert is sent"):
         deliver(out, read_settings(out), now, report)
+    return report
+
+
+def note_standings(out: Path, standings: Iterable[Standing]) -> Report:
+    """The next round sends what this raises."""
+    report = Report()
+    with report.noting("closes that are held up go untold"), open_outbox(out) as outbox:
+        outbox.take(events.of_standings(standings), clock())
     return report
 
 

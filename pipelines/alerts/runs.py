@@ -101,6 +101,8 @@ def _filled_in(out: Path, subject: Subject) -> Subject:
             if subject.name and subject.quarter:
                 return replace(subject, source=Results.of(out, subject.name, subject.quarter).extracts())
         return subject
+    if subject.name and subject.quarter:
+        return subject
     source, text, name = subject.source.resolve(), "", None
     for file in [source] if subject.is_group else [source / CLOSE_FILE, source / ENTITY_FILE]:
         with suppress(OSError), file.open(encoding="utf-8-sig", errors="replace") as content:

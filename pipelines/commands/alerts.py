@@ -12,8 +12,9 @@ from lifecap.pipelines.alerts.alert import Alert
 from lifecap.pipelines.alerts.outbox import Entry
 from lifecap.pipelines.alerts.settings import AlertSettings, read_settings
 from lifecap.pipelines.alerts.transport import Undelivered, check_secrets, send
-from lifecap.pipelines.close_calendar import CALENDAR_FILE, read_calendar
+from lifecap.pipelines.close_calendar import read_calendar
 from lifecap.pipelines.commands.console import complain, say
+from lifecap.pipelines.operations.places import CALENDAR_FILE
 from lifecap.pipelines.store import GROUPS
 from lifecap.pipelines.watch import ALERTS_FILE, alerts_are_on
 

@@ -12,6 +12,8 @@ from pathlib import Path
 
 from lifecap.close.findings import Refusal
 from lifecap.pipelines.instance import open_instance
+from lifecap.pipelines.operations.places import places
+from lifecap.pipelines.operations.settings import read_landing
 from lifecap.pipelines.partitions import add_partition
 
 _LOOPBACK = "127.0.0.1"
@@ -23,13 +25,16 @@ def serve(out: Path, port: int) -> None:
         socket.create_server((_LOOPBACK, port)).close()
     except OSError as error:
         raise Refusal(f"Port {port} can't be used: {error.strerror}. Choose another with --port.") from error
-    with open_instance(out) as instance:
-        for settings in sorted(out.glob("extracts/*/????-??-??/close.toml")):
-            add_partition(instance, settings.parent.parent.name, settings.parent.name)
+    landing = read_landing(out)
+    with open_instance(out, landing.runs_at_once) as instance:
+        for place in places(out, []):
+            add_partition(instance, place.entity, place.quarter)
         os.environ["DAGSTER_HOME"] = instance.root_directory
     print(f"The Dagster UI is starting at http://{_LOOPBACK}:{port}. Ctrl-C stops it.", flush=True)
+    if landing.automatic:
+        print(f"Its daemon runs the closes that land in {out / 'extracts'}, or where the calendar says.", flush=True)
 
-    # `dagster dev`, in this process, so that stopping it stops the web server and the daemon that backfills need.
+    # `dagster dev`, in this process, so that stopping it stops the web server and the daemon.
     sys.argv = ["dagster", "dev", "--host", _LOOPBACK, "--port", str(port), "--module-name", _DEFINITIONS]
     os.chdir(os.environ["DAGSTER_HOME"])  # Dagster would read any .env and dagster.yaml in the user's folder
     warnings.filterwarnings("ignore", message=".*is superseded")

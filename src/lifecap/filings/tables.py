@@ -7,6 +7,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TextIO
 
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.templates import place_of
@@ -21,10 +22,14 @@ def unrounded(amount: float) -> str:
 
 
 def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_rows(file, header, rows)
+
+
+def write_rows(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Text that a spreadsheet would run as a formula, as a label that starts with a user's name may be, gets a mark."""
     marked = ([_FORMULA.sub("'", cell) for cell in row] for row in rows)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        csv.writer(file, lineterminator="\n").writerows([header, *marked])
+    csv.writer(file, lineterminator="\n").writerows([header, *marked])
 
 
 def write_summary(path: Path, returns: Returns) -> None:
