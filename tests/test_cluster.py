@@ -1,0 +1,226 @@
+"""Work on a real Dask scheduler and worker processes gives what one machine gives, or says why it can't."""
+
+import operator
+import os
+import sys
+from contextlib import nullcontext
+from functools import partial
+from types import SimpleNamespace
+
+import pytest
+import trustme
+from distributed import Security
+
+from lifecap.close.findings import Refusal
+from lifecap.pipelines.cluster import closes
+from lifecap.pipelines.cluster.closes import CloseJob, spread_closes
+from lifecap.pipelines.cluster.settings import cluster_settings
+from lifecap.pipelines.cluster.spreading import spreading
+from lifecap.pipelines.cluster.worker import ARITHMETIC, installation
+from lifecap.pipelines.demo import write_close
+from lifecap.pipelines.operations.liveness import is_held
+from lifecap.pipelines.valuing import policy_runs, stored
+
+from dask_cluster import LOOPBACK, free_address, hold_lock, note_and_wait, scheduler, until
+from support import value
+
+
+def set_up(out, text):
+    (out / "cluster.toml").write_text(text, encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with scheduler(tmp_path_factory.mktemp("workers")) as workers:
+        yield workers
+
+
+@pytest.fixture
+def workers(running):
+    running.start(2)
+    return running
+
+
+@pytest.fixture
+def cluster(workers, tmp_path):
+    with spreading(tmp_path, workers.address) as cluster:
+        yield cluster
+
+
+def projected(warehouse):
+    tables = ("policy_results", "set_results", "cash_flows")
+    return {table: repr(warehouse.rows(f"from {table} order by all")) for table in tables}
+
+
+def test_a_worker_killed_mid_projection_changes_no_bit(workers, tmp_path, monkeypatch):
+    extracts = write_close(tmp_path, "demo_life", 300)
+    monkeypatch.setattr(stored, "_CHUNK_ROWS", 16)
+    alone, store, held = value(extracts).warehouse, policy_runs._store_policies, []
+
+    def store_and_kill(*results):
+        held.append(workers.tasks())
+        if len(held) == 3:
+            workers.kill(until(workers.busy)[0])
+        store(*results)
+
+    monkeypatch.setattr(policy_runs, "_store_policies", store_and_kill)
+    monkeypatch.delattr(policy_runs, "project_chunk")
+    with spreading(tmp_path, workers.address):
+        spread = value(extracts).warehouse
+    assert projected(spread) == projected(alone)
+    assert len(held) > 300 / 16 and spread.scalar("select count(*) from policy_results where net <> gross")
+
+
+def test_results_come_in_order_with_few_under_way(cluster, tmp_path):
+    """The first task ends only after the second, which the other worker must take."""
+    taken = []
+
+    def jobs():
+        for name in "abcdefghijklmnop":
+            taken.append(name)
+            yield partial(note_and_wait, tmp_path, name, "b" if name == "a" else None)
+
+    ahead = [(name, len(taken) - place) for place, name in enumerate(cluster.in_order(operator.call, jobs()))]
+    assert [name for name, _ in ahead] == taken and len(taken) == 16
+    assert max(count for _, count in ahead) == 2 * 3
+
+
+def test_a_refusal_on_a_worker_reads_as_it_does_here(workers, books, tmp_path):
+    books.product("PA", "payout_annuity").curve = {1: -0.05}
+    extracts = books.policy("PA", term_years="", issue_age=0, annual_benefit=1e11, escalation_rate=0.2).write()
+    with pytest.raises(Refusal, match="no finite liability") as here:
+        value(extracts)
+    with spreading(tmp_path, workers.address), pytest.raises(Refusal) as there:
+        value(extracts)
+    assert there.value.findings == here.value.findings
+
+
+@pytest.mark.parametrize(
+    ("differs", "message"),
+    [("lifecap's code", "lifecap's code is .* there and other here"), (ARITHMETIC, "another kind of processor")],
+)
+def test_workers_that_differ_are_refused(workers, tmp_path, monkeypatch, differs, message):
+    with spreading(tmp_path, workers.address) as cluster:
+        cluster.wanted[differs] = "other"  # as if they had joined after the first look
+        with pytest.raises(Refusal, match=message):
+            list(cluster.in_order(abs, [-1]))
+        with pytest.raises(Refusal, match=message):
+            cluster.check_workers()
+
+
+def test_other_processors_can_be_allowed(workers, tmp_path):
+    set_up(tmp_path, f'scheduler = "{workers.address}"\nsame_arithmetic = false')
+    with spreading(tmp_path) as cluster:
+        assert set(installation()) - set(cluster.wanted) == {ARITHMETIC}
+        assert list(cluster.in_order(abs, [-1])) == [1]
+
+
+def job(folder, name, awaited=None):
+    return CloseJob(name, folder / "extracts", partial(note_and_wait, folder, name, awaited))
+
+
+def test_queues_go_side_by_side_and_each_in_turn(cluster, tmp_path):
+    ended = []
+
+    def queue(*jobs):
+        for place, each in enumerate(jobs):
+            assert all(earlier.title in ended for earlier in jobs[:place])
+            yield each
+
+    first = queue(job(tmp_path, "a1", awaited="b1"), job(tmp_path, "a2"))
+    second = queue(job(tmp_path, "b1", awaited="a1"), job(tmp_path, "b2"))
+    for each, outcome in spread_closes(cluster, tmp_path, [first, second, queue(job(tmp_path, "c1"))]):
+        assert outcome == (each.title, f"{each.title} ended\n", "")
+        ended.append(each.title)
+    assert sorted(ended) == ["a1", "a2", "b1", "b2", "c1"]
+
+
+def test_a_close_that_keeps_dying_holds_up_no_other(cluster, tmp_path):
+    queue = iter([CloseJob("Acme", tmp_path / "extracts", partial(os._exit, 9)), job(tmp_path, "next")])
+    died, after = (outcome for _, outcome in spread_closes(cluster, tmp_path, [queue]))
+    assert died.result is None and "Acme died 2 times on the worker" in died.errors
+    assert after.result == "next"
+
+
+def test_closes_that_are_given_up_stop(cluster, tmp_path):
+    lock = tmp_path / "lock"
+    endless = CloseJob("endless", tmp_path / "extracts", partial(hold_lock, lock))
+    outcomes = spread_closes(cluster, tmp_path, [iter([endless]), iter([job(tmp_path, "quick")])])
+    next(outcomes)
+    until(lambda: is_held(lock))
+    outcomes.close()
+    until(lambda: not is_held(lock), seconds=60)
+
+
+def test_closes_need_storage_that_is_truly_shared(cluster, tmp_path, monkeypatch):
+    def attempt():
+        return [outcome for _, outcome in spread_closes(cluster, tmp_path, [iter([job(tmp_path, "a")])])]
+
+    with monkeypatch.context() as patch:
+        patch.setattr(closes, "_files", lambda *_: [("ledger.csv", 1, 1)])
+        assert "finds other files" in attempt()[0].errors
+    with monkeypatch.context() as patch:
+        patch.setattr(closes, "_marker_in", lambda out: nullcontext(out / ".dagster" / "unseen"))
+        with pytest.raises(Refusal, match="shared storage, at the same path"):
+            attempt()
+    with monkeypatch.context() as patch:
+        patch.setattr(closes, "socket", SimpleNamespace(gethostname=lambda: "another machine"))
+        with pytest.raises(Refusal, match="Name a PostgreSQL database"):
+            attempt()
+    assert not (tmp_path / "a").exists()
+
+
+def refusal_of(out, address=None):
+    with pytest.raises(Refusal) as refused, spreading(out, address):
+        pass
+    return str(refused.value)
+
+
+def test_no_dask_no_scheduler_and_no_workers(tmp_path, monkeypatch):
+    set_up(tmp_path, "wait_seconds = 0.3")
+    assert "can't be reached" in refusal_of(tmp_path, free_address())
+    set_up(tmp_path, "wait_seconds = 2")
+    with scheduler(tmp_path) as idle:
+        assert "no workers for 2 seconds" in refusal_of(tmp_path, idle.address)
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    assert 'pip install ".[dask]"' in refusal_of(tmp_path, free_address())
+
+
+def test_tls_lets_in_only_those_with_a_certificate(tmp_path):
+    ours, theirs = trustme.CA(), trustme.CA()
+    ours.cert_pem.write_to_path(tmp_path / "ca.pem")
+    for name, authority in (("ours", ours), ("theirs", theirs)):
+        authority.issue_cert(LOOPBACK).private_key_and_cert_chain_pem.write_to_path(tmp_path / f"{name}.pem")
+    roles = {f"tls_{role}_cert": str(tmp_path / "ours.pem") for role in ("scheduler", "worker", "client")}
+    security = Security(tls_ca_file=str(tmp_path / "ca.pem"), require_encryption=True, **roles)
+    with scheduler(tmp_path, security=security, protocol="tls") as idle:
+        for name, outcome in (("ours", "no workers"), ("theirs", "can't be reached"), ("ca", "can't be used")):
+            set_up(
+                tmp_path, f'wait_seconds = 2\n[tls]\nca_file = "ca.pem"\ncertificate = "{name}.pem"\nkey = "{name}.pem"'
+            )
+            assert outcome in refusal_of(tmp_path, idle.address)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('scheduler = "http://dask"', r"row 1, scheduler: .* is not a scheduler's address"),
+        ('scheduler = "dask:70000"', "is not a scheduler's address"),
+        ('sheduler = "dask:8786"', 'Did you mean "scheduler"'),
+        ('scheduler = "tls://dask:8786"', "needs certificates"),
+        ('scheduler = "dask:8786"\n[tls]\nca_file = "a"\ncertificate = "b"\nkey = "c"', "would not be encrypted"),
+        ('scheduler = "tls://dask:1"\n[tls]\nca_file = "a"\ncertificate = "b"\nkey = "c"', "row 4, tls.certificate"),
+    ],
+)
+def test_a_mistaken_setting_is_named(tmp_path, text, message):
+    set_up(tmp_path, text)
+    with pytest.raises(Refusal, match=message):
+        cluster_settings(tmp_path)
+
+
+def test_the_flag_comes_before_the_setting(tmp_path):
+    assert cluster_settings(tmp_path) is None
+    set_up(tmp_path, 'scheduler = "dask:8786"')
+    assert cluster_settings(tmp_path).scheduler == "tcp://dask:8786"
+    assert cluster_settings(tmp_path, "[::1]:1").scheduler == "tcp://[::1]:1"
+    assert cluster_settings(tmp_path, "none") is None
