@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import shutil
+import tempfile
+import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
@@ -11,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from lifecap.close.findings import Finding
+from lifecap.close.memory import memory_limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +24,7 @@ Query = str | Path
 # Nothing is fetched: the extensions that we use are built in.
 _OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False, "autoload_known_extensions": False}
 _NO_RULING = (None, None, None)  # a finding's key, found_as and waiver, which are filled in later
+_WORTH_COPYING_WHOLE = 100_000_000  # bytes
 
 
 def quoted(identifier: str) -> str:
@@ -30,10 +35,21 @@ class Warehouse:
     def __init__(self, file: Path | None = None, *, read_only: bool = False) -> None:
         self.connection = duckdb.connect(file or ":memory:", read_only=read_only, config=_OFFLINE)
         self.connection.execute("set enable_progress_bar = false")
+        self._file = file
+        self._bound_memory(spills_beside=file is not None and not read_only)
         self._defined: set[Path] = set()
         self.define(Path(__file__).with_name("macros.sql"))
         if not read_only:
             self.execute(Path(__file__).with_name("warehouse.sql"))
+
+    def _bound_memory(self, *, spills_beside: bool) -> None:
+        """Left alone, DuckDB takes most of the machine's, and spills into a published version or the current folder."""
+        threads, spill = self.rows("select current_setting('threads'), current_setting('temp_directory')")[0]
+        self.execute("set memory_limit = $limit", {"limit": memory_limit(threads)})
+        if not spills_beside and spill.endswith(".tmp"):  # else another connection has already moved it
+            folder = tempfile.mkdtemp(prefix="lifecap_")
+            weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
+            self.execute("set temp_directory = $folder", {"folder": folder})
 
     def __enter__(self) -> Warehouse:
         return self
@@ -107,16 +123,37 @@ class Warehouse:
             self.connection.unregister("frame")
 
     def copy_to(self, file: Path, *, leaving_out: Sequence[str] = ()) -> None:
-        """Write the tables to a new database, which holds no free space and no lock of ours."""
+        """Write the tables to a new database, which holds little free space and no lock of ours."""
+        if self._file and self._file.stat().st_size > _WORTH_COPYING_WHOLE and self._is_compact():
+            self._copy_file(self._file, file, leaving_out)
+            return
         tables = self.rows("select table_name from duckdb_tables() where not temporary order by table_name")
-        literal = str(file).replace("'", "''")  # ATTACH takes no bound parameter
-        self.execute(f"attach '{literal}' as published_copy (block_size 16384)")  # most tables are tiny
+        self.execute(f"attach {_literal(file)} as published_copy (block_size 16384)")  # most tables are tiny
         try:
             for (table,) in tables:
                 if table not in leaving_out:
                     self.execute(f"create table published_copy.{quoted(table)} as from {quoted(table)}")
         finally:
             self.execute("detach published_copy")
+
+    def _is_compact(self) -> bool:
+        query = """checkpoint; select free_blocks < total_blocks / 4 from pragma_database_size()
+            where database_name = current_database()"""
+        return bool(self.scalar(query))
+
+    def _copy_file(self, source: Path, file: Path, leaving_out: Sequence[str]) -> None:
+        """Far quicker than compressing each table again. Ours is let go meanwhile, since Windows can't read it open."""
+        name = quoted(self.scalar("select current_database()"))
+        self.execute(f"attach ':memory:' as meanwhile; use meanwhile; detach {name}")
+        try:
+            shutil.copyfile(source, file)
+        finally:
+            self.execute(f"attach {_literal(source)} as {name}; use {name}; detach meanwhile")
+        with duckdb.connect(file, config=_OFFLINE) as copy:
+            for (view,) in copy.execute("select view_name from duckdb_views() where not internal").fetchall():
+                copy.execute(f"drop view {quoted(view)}")
+            for table in leaving_out:
+                copy.execute(f"drop table if exists {quoted(table)}")
 
 
 class FindingLog:
@@ -164,6 +201,11 @@ class FindingLog:
             self.warehouse.execute(statement, bound)
         else:
             self.warehouse.execute_on_frame(statement, frame, bound)
+
+
+def _literal(file: Path) -> str:
+    """ATTACH takes no bound parameter."""
+    return "'" + str(file).replace("'", "''") + "'"
 
 
 def _text(query: Query) -> str:
