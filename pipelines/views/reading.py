@@ -53,14 +53,14 @@ def read_version(warehouse: Warehouse, version: Version) -> None:
                 _, *names = VIEWS[view].columns
                 warehouse.insert_rows(view, [(regime, *(getattr(each, name) for name in names)) for each in listed])
     if not version.is_of_a_group:
-        with _attached(warehouse, version.check(DATABASE)):
+        with attached(warehouse, version.check(DATABASE)):
             for view in _FROM_DATABASE:
                 query = Path(__file__).with_name(f"{view}.sql").read_text(encoding="utf-8")
                 warehouse.execute(f"insert into {view} by name\n{query}")
 
 
 @contextmanager
-def _attached(warehouse: Warehouse, database: Path) -> Iterator[None]:
+def attached(warehouse: Warehouse, database: Path) -> Iterator[None]:
     try:
         warehouse.execute(f"attach {literal(database)} as published (type duckdb, read_only)")
     except duckdb.Error as error:
