@@ -7,6 +7,7 @@ import json
 import os
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -58,13 +59,18 @@ def read_json(path: Path, *keys: str) -> dict[str, Any]:
     return dict(content)
 
 
+@cache
+def _returns() -> TypeAdapter[CapitalReturn]:
+    return TypeAdapter(CapitalReturn)
+
+
 def return_to_json(filed: CapitalReturn) -> bytes:
-    return TypeAdapter(CapitalReturn).dump_json(filed, exclude_defaults=True)
+    return _returns().dump_json(filed, exclude_defaults=True)
 
 
 def return_from_json(path: Path) -> CapitalReturn:
     try:
-        return TypeAdapter(CapitalReturn).validate_json(path.read_bytes())
+        return _returns().validate_json(path.read_bytes())
     except (OSError, ValidationError) as error:
         raise Refusal(f"{path} is missing or damaged. Restore it from a backup, or run the close again.") from error
 

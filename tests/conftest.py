@@ -4,13 +4,33 @@ from dataclasses import replace
 
 import pytest
 
+from lifecap.data_contracts.expectations import SuiteRunner
 from lifecap.pipelines.cli import main
 from lifecap.pipelines.demo import write_close
 from lifecap.regimes.registry import REGIMES
 
+import reuse
 from support import Books, copy_of_sample, publish
 
 gc.set_threshold(100_000, 20, 20)  # as the command line does
+SuiteRunner.unexpected = reuse.remembering(SuiteRunner.unexpected)
+
+
+def pytest_addoption(parser):
+    parser.addoption("--fresh-closes", action="store_true", help="Start each close from an empty database.")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _each_module_starts_afresh():
+    reuse.start_afresh()
+
+
+@pytest.fixture(autouse=True)
+def _closes_are_reused(request):
+    """Not where code is patched, which no fingerprint sees, and not by fixtures that outlive a test."""
+    reuse.allowed = "monkeypatch" not in request.fixturenames and not request.config.getoption("--fresh-closes")
+    yield
+    reuse.allowed = False
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import csv
 import shutil
 import subprocess
 from collections import defaultdict
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +22,8 @@ from lifecap.pipelines.stages.regimes import returns
 from lifecap.pipelines.store import Results
 from lifecap.pipelines.working_folder import open_close
 from lifecap.regimes.registry import REGIMES
+
+from reuse import PassedOn
 
 ROOT = Path(__file__).parent.parent
 SAMPLE = Path(__file__).parent / "closes" / "bahamas"
@@ -281,19 +284,30 @@ def small_warehouse():
     return warehouse
 
 
-def compute(extracts, out=None):
-    folder, warehouse, filed = ExtractFolder(extracts), small_warehouse(), None
-    results = Results.of(out or extracts.parent / "results", folder.settings.entity, folder.settings.valuation_date)
-    results.work.mkdir(parents=True, exist_ok=True)
+@contextmanager
+def close_in_memory(folder, results, purpose):
+    """Closes of one `purpose` run the same stages, and so can pass their database on."""
+    warehouse = PassedOn((purpose, *folder.settings.regimes))
     close = Close(folder, results, warehouse, STAGES)
     close.bring_up_to_date(VALIDATION)
-    if not close.errors():
-        regime = folder.settings.regimes[0]
-        close.bring_up_to_date(regime)
-        filed = returns(close)[regime]
-        if not isinstance(filed, str):
-            assert_it_can_be_compared(filed)
-    return Result(warehouse.records('from findings order by file, "row"'), filed, warehouse)
+    if close.errors():  # these stages won't run, and what they found was of the close before
+        close._forget({name for name, stage in STAGES.items() if stage.needs_valid_data})
+    yield close
+    warehouse.finish()
+
+
+def compute(extracts, out=None):
+    folder, filed = ExtractFolder(extracts), None
+    results = Results.of(out or extracts.parent / "results", folder.settings.entity, folder.settings.valuation_date)
+    results.work.mkdir(parents=True, exist_ok=True)
+    with close_in_memory(folder, results, "compute") as close:
+        if not close.errors():
+            regime = folder.settings.regimes[0]
+            close.bring_up_to_date(regime)
+            filed = returns(close)[regime]
+            if not isinstance(filed, str):
+                assert_it_can_be_compared(filed)
+    return Result(close.warehouse.records('from findings order by file, "row"'), filed, close.warehouse)
 
 
 def assert_it_can_be_compared(filed):
@@ -306,9 +320,8 @@ def assert_it_can_be_compared(filed):
 
 def value(extracts):
     """The close as far as its policies' results, whether or not its regime has all that it needs."""
-    folder = ExtractFolder(extracts)
-    close = Close(folder, Results(extracts.parent / "results"), small_warehouse(), STAGES)
-    close.bring_up_to_date("policy_results")
+    with close_in_memory(ExtractFolder(extracts), Results(extracts.parent / "results"), "value") as close:
+        close.bring_up_to_date("policy_results")
     return Result(close.warehouse.records('from findings order by file, "row"'), None, close.warehouse)
 
 

@@ -19,7 +19,17 @@ from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.store import Results
 
 import real_close
-from support import ROOT, Books, append, copy_of_sample, edit, needs_shared, publish, read_csv, small_warehouse
+from support import (
+    ROOT,
+    Books,
+    append,
+    close_in_memory,
+    copy_of_sample,
+    edit,
+    needs_shared,
+    publish,
+    read_csv,
+)
 
 SIGNED = 'reason = "Checked with the custodian"\nby = "Chief Actuary"\n'
 # As published for Apple, BAE Systems, Victoria's Treasury Corporation and Microsoft; Apple, Cisco, Google and Oracle.
@@ -45,7 +55,10 @@ class Checked:
 def checked(extracts, out=None, warehouse=None):
     folder = ExtractFolder(extracts)
     results = Results.of(out or extracts.parent / "results", folder.settings.entity, folder.settings.valuation_date)
-    close = Close(folder, results, warehouse or small_warehouse(), STAGES)
+    if warehouse is None:
+        with close_in_memory(folder, results, "check") as close:
+            return Checked(close)
+    close = Close(folder, results, warehouse, STAGES)
     close.bring_up_to_date(VALIDATION)
     return Checked(close)
 

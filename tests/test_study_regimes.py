@@ -11,12 +11,9 @@ import pytest
 from pymort import MortXML
 from pytest import approx
 
-from lifecap.close.stage import VALIDATION
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.lines.capital_return import CapitalReturn, Form
 from lifecap.lines.parameters import Parameters
-from lifecap.pipelines.close import Close
-from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.regimes import return_of
 from lifecap.pipelines.store import Results
 from lifecap.regimes.details import Inputs
@@ -24,7 +21,7 @@ from lifecap.regimes.registry import REGIMES
 from lifecap.regimes.side_by_side import side_by_side
 from lifecap.valuation.net_premium import Cover, Position, crvm_reserves
 
-from support import Books, append, edit, small_warehouse
+from support import Books, append, close_in_memory, edit
 
 CANADA, US, EU = NAMES = ("mccsr_2008", "us_rbc_2008", "qis4")
 CURVE = {1: 0.02, 5: 0.03, 12: 0.035, 30: 0.04}
@@ -135,11 +132,10 @@ def compute(books, more="", names=NAMES, beside=False):
     append(folder / "close.toml", more)
     results = Results(folder.parent / "results")
     results.work.mkdir(parents=True)
-    close = Close(ExtractFolder(folder), results, small_warehouse(), STAGES)
-    close.bring_up_to_date(VALIDATION)
-    assert not close.errors(), close.findings_of()
-    for name in (*names, *["reconciling_values"] * beside):
-        close.bring_up_to_date(name)
+    with close_in_memory(ExtractFolder(folder), results, ("study", beside)) as close:
+        assert not close.errors(), close.findings_of()
+        for name in (*names, *["reconciling_values"] * beside):
+            close.bring_up_to_date(name)
     errors = close.warehouse.records("from findings where severity = 'error'")
     returns = {name: return_of(close, name) for name in names}
     return returns | {"beside": side_by_side(close.warehouse, returns)} if beside else returns, errors
