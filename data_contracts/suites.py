@@ -25,6 +25,8 @@ from lifecap.regimes.registry import REGIMES
 Broken = Collection[tuple[str, str | None]]  # each extract and column that has an error; no column is the whole extract
 
 _UNSOUND = "The data that it needs has errors."
+# The rules and measures of these find faults in their own rows only. `holdings_are_coherent` reads derivatives too.
+_CHECKED_BY_ROW = ("investments", "policies", "treaties")
 # By check: what the cell needs in another file, and the cell's column.
 _REFERENCES = {
     "currencies_have_rates": ("rate", "currency"),
@@ -60,13 +62,17 @@ def run_checks(warehouse: Warehouse, folder: ExtractFolder, settings: Settings, 
 
     _check_references(warehouse, [check.name for check in runnable() if check.name in _REFERENCES], settings)
     unconverted = _without_rates(warehouse)
+    # Planning a query takes longer than running it on a small close, so one that has no rows to read is spared.
+    empty = {name for name in _CHECKED_BY_ROW if not warehouse.count(name)}
+    idle = {check.name for check in CHECKS if check.extract in empty and check.name != "holdings_are_coherent"}
     for check in runnable():
         if (check.ties or check.measures == "drift") and unconverted.intersection(check.needs) - {"ledger"}:
             not_run[check.name] = _UNSOUND
-        elif check.rule:
+        elif check.rule and check.name not in idle:
             FindingLog(warehouse, VALIDATION, check.name).add_query(RULES / f"{check.rule}.sql", values)
     tie_out(warehouse, [check for check in runnable() if check.is_a_tie], settings, chosen)
     measured = [check for check in runnable() if check.measures and chosen.level(check.name) != "off"]
+    measured = [check for check in measured if check.name not in idle]
     measure(warehouse, measured, settings, chosen.thresholds, None if isinstance(last, str) else last)
     not_run |= _run_own(warehouse, folder, chosen, broken)
     record_rulings(warehouse, folder, chosen, not_run)
