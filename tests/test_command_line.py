@@ -1,5 +1,6 @@
 import csv
 import io
+import shlex
 import shutil
 import subprocess
 import sys
@@ -90,9 +91,20 @@ def test_dagster_runs_a_whole_close_and_then_one_asset_from_the_partition_alone(
     assert job.executor_def.name == "in_process"
 
 
+def assert_the_quarters_are_of_one_business(earlier, present):
+    for table, key in (("policies", "policy_id"), ("investments", "security_id")):
+        old, new = ({row[key] for row in read_csv(each / f"{table}.csv")} for each in (earlier, present))
+        assert old - new and new - old and len(old & new) > 0.85 * len(new)
+    # Capital and opening earnings stand still, so net assets move by the quarter's profit alone.
+    old, new = (
+        {row["account"]: row["balance"] for row in read_csv(each / "ledger.csv")} for each in (earlier, present)
+    )
+    assert all(old[account] == new[account] for account in new if account.startswith("3"))
+
+
 def test_the_demo(lifecap, tmp_path):
     status, printed, complaints = lifecap("demo", "--out", tmp_path, "--policies", 800)
-    assert (status, complaints, printed.count("report.html")) == (0, "", len(INSURERS) + 3)
+    assert (status, complaints, printed.count("report.html")) == (0, "", len(INSURERS) + 4)
     ratios = [float(read_csv(file)[0]["ratio"]) for file in tmp_path.glob("*/2025-12-31/summary.csv")]
     assert len(ratios) == len(INSURERS) and all(1.2 < ratio < 12 for ratio in ratios)
     side_by_side = read_csv(tmp_path / "tern_bermuda" / "2025-12-31" / "side_by_side.csv")
@@ -101,6 +113,10 @@ def test_the_demo(lifecap, tmp_path):
     assert len(of_the_group) == 3 and all(1 < float(row["ratio"]) < 3.5 for row in of_the_group)
     assert all(f"{row['regime']}: ratio {float(row['ratio']):.1%}" in printed for row in of_the_group)
     assert sum(len(read_csv(file)) for file in tmp_path.glob("extracts/*/2025-12-31/policies.csv")) == 800
+    assert_the_quarters_are_of_one_business(*sorted((tmp_path / "extracts" / "tern_cay_life").iterdir()))
+    suggested = [shlex.split(line)[1:] for line in printed.splitlines() if line.startswith("  lifecap ")]
+    assert [each[0] for each in suggested] == ["status", "compare", "whatif", "sign", "verify"]
+    assert [lifecap(*each)[0] for each in suggested] == [0] * 5
     if not shutil.which("soffice"):
         pytest.skip("needs LibreOffice to recalculate the returns")
     # The other regimes' own tests recalculate theirs.

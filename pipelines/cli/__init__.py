@@ -56,14 +56,10 @@ def demo(
     out: Out = RESULTS,
     policies: Annotated[int, typer.Option(min=1, metavar="N", help="Policy rows in the group.")] = 10_000,
 ) -> None:
-    """Write a sample group's extracts, and run its closes and then the group."""
-    from lifecap.pipelines.commands.group import run_group
-    from lifecap.pipelines.commands.run import run_close
-    from lifecap.pipelines.demo import write_demo
-    from lifecap.pipelines.demo.group import write_group
+    """Write a sample group's extracts, and run its closes and then the group. Two insurers have two quarters."""
+    from lifecap.pipelines.commands.demo import run_demo
 
-    closes = max(run_close(folder, out, brief=True) for folder in write_demo(out / "extracts", policies))
-    raise typer.Exit(max(closes, run_group(write_group(out / "extracts"), out, brief=True)))
+    raise typer.Exit(run_demo(out, policies))
 
 
 @app.command()

@@ -32,6 +32,8 @@ def write_demo(extracts: Path, policy_rows: int) -> list[Path]:
         close = _present_close(insurer, size)
         if insurer.has_earlier_quarter:
             earlier.append(_write(extracts, insurer.entity, _earlier_close(close)))
+        if insurer is BAHAMIAN:
+            close.tables["adjustments"] = books.adjustments(close.liabilities)
         present.append(_write(extracts, insurer.entity, close, _FULL_REPORT if insurer is BAHAMIAN else ""))
     return [*earlier, *present]
 
@@ -39,6 +41,14 @@ def write_demo(extracts: Path, policy_rows: int) -> list[Path]:
 def write_close(extracts: Path, entity: str, policy_rows: int, insurer: Insurer = BAHAMIAN) -> Path:
     """The present quarter alone."""
     return _write(extracts, entity, _present_close(insurer, policy_rows))
+
+
+def write_scenario(out: Path) -> Path:
+    """One that is there already may have the user's edits, and stays."""
+    file = out / "scenario.toml"
+    if not file.exists():
+        file.write_bytes(Path(__file__).with_name(file.name).read_bytes())
+    return file
 
 
 class _Close(NamedTuple):

@@ -95,6 +95,18 @@ def capital_instruments(liabilities: float) -> pd.DataFrame:
     )
 
 
+def adjustments(liabilities: float) -> pd.DataFrame:
+    row = {
+        "regime": "bahamas",
+        "line": "off_balance_sheet",
+        "action": "add",
+        "amount": round(liabilities * 0.0004, 2),
+        "reason": "A loan commitment of 30 December is not yet in the derivatives extract",
+        "author": "The Capital Actuary",
+    }
+    return pd.DataFrame([row])
+
+
 def reinsurers(insurer: Insurer, ledger: pd.DataFrame) -> pd.DataFrame:
     balance = ledger.loc[ledger["item"] == "reinsurance_assets", "balance"].sum()
     facts = {"registered_in": insurer.country, "rating": "AA-", "balance": balance, "risk_adjustment": 0}
