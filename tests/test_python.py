@@ -31,11 +31,12 @@ from support import ROOT, Books, edit, published_lines
 
 NOW, BEFORE = "test/2025-12-31", "test/2024-12-31"
 PATH = "str | os.PathLike[str]"
+RESULTS = f"results: Results | {PATH}"
 SIGNATURES = {
     "run": f"(extracts: {PATH}, out: {PATH} = results, *, regimes: Sequence[str] = ()) -> Results",
     "open_results": f"(path: {PATH}) -> Results",
-    "explain": f"(results: Results | {PATH}, regime: str, line: str, *, depth: int | None = None, rows: int = 10) -> str",
-    "whatif": f"(results: Results | {PATH}, scenario: Mapping[str, object] | {PATH} | None = None) -> WhatIf",
+    "explain": f"({RESULTS}, regime: str, line: str, *, depth: int | None = None, rows: int = 10) -> str",
+    "whatif": f"({RESULTS}, scenario: Mapping[str, object] | {PATH} | None = None) -> WhatIf",
     **{f"Results.{name}": "(self) -> pd.DataFrame" for name in ("summary", "lines", "findings", "allocation")},
     "Results.tables": "(self) -> list[str]",
     "Results.table": "(self, name: str) -> pd.DataFrame",
