@@ -145,12 +145,13 @@ def test_a_dividend_comes_off_capital_and_cash(manual):
 
 def test_a_scenario_file_with_a_limit(manual, tmp_path):
     file = tmp_path / "scenario.toml"
-    file.write_text('[[limit]]\nname = "Most"\nratio = 2\naction = [{ type = "dividend" }]\n')
+    file.write_text('[[limit]]\nname = "Most"\nratio = 10\naction = [{ type = "dividend" }]\n')
     (limit,) = api.whatif(manual.home / "results" / NOW, file).limits().itertuples()
-    assert (limit.outcome, limit.size) == ("found", approx(50_000 - 2 * manual.lines["bahamas", "required"], rel=1e-3))
+    assert (limit.outcome, limit.size) == ("found", approx(50_000 - 10 * manual.lines["bahamas", "required"], rel=1e-3))
 
 
-def test_a_refused_run_raises_its_findings(manual, out, tmp_path, capfd):
+def test_a_refused_run_raises_its_findings(manual, tmp_path, capfd):
+    out = manual.home / "results"
     extracts = shutil.copytree(manual.home / "extracts/acme/2025-12-31", tmp_path / "extracts")
     edit(extracts / "policies.csv", ",M,", ",=X,")
     with pytest.raises(api.LifecapError, match=r'policies.csv, row 2, sex: "=X"(.|\n)*Nothing was published') as caught:
