@@ -58,14 +58,18 @@ class _Close(NamedTuple):
     liabilities: float  # of the present quarter, by which both quarters' capital and other accounts are sized
 
 
+def _random(insurer: Insurer, *stream: int) -> np.random.Generator:
+    return np.random.default_rng([_SEED, [each.entity for each in INSURERS].index(insurer.entity), *stream])
+
+
 def _present_close(insurer: Insurer, policy_rows: int) -> _Close:
-    tables, liabilities = _extracts(np.random.default_rng([_SEED, INSURERS.index(insurer)]), insurer, policy_rows)
+    tables, liabilities = _extracts(_random(insurer), insurer, policy_rows)
     return _Close(insurer, tables, books.trial_balance(insurer, tables, liabilities), liabilities)
 
 
 def _earlier_close(present: _Close) -> _Close:
     """Worked back from the present one, so that the two are of one business."""
-    random = np.random.default_rng([_SEED, INSURERS.index(present.insurer), 1])
+    random = _random(present.insurer, 1)
     insurer = replace(present.insurer, quarter=market.EARLIER)
     book = policies.a_quarter_before(random, insurer, present.tables["policies"])
     others, contracts = present.tables["reconciling_items"], present.tables["derivatives"]
