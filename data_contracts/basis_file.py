@@ -64,7 +64,7 @@ def basis_files(folder: ExtractFolder) -> list[str]:
     names = [folder.named(BASIS_FILE) or BASIS_FILE]
     with suppress(Refusal):  # reading the basis reports it
         names += [each for _, name, _ in _named_tables(read_basis(folder)[0]) for each in (name, mapping_file(name))]
-    return [name for name in dict.fromkeys(names) if (folder.path / name).is_file()]
+    return [name for name in dict.fromkeys(names) if folder.locate(name).is_file()]
 
 
 def load_basis(log: FindingLog, folder: ExtractFolder) -> None:
@@ -134,7 +134,7 @@ def _load_rate_tables(log: FindingLog, folder: ExtractFolder, basis: Basis, file
         first_named.setdefault((use, name), keys)
     for (use, name), keys in first_named.items():
         try:
-            published = read_rate_table(log, folder.path, name, use)
+            published = read_rate_table(log, folder.locate(name), name, use)
             if published is None:
                 continue
             rates = published.laid_out(use)

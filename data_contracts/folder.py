@@ -45,6 +45,10 @@ class ExtractFolder:
         except Refusal as refusal:
             raise Refusal(*refusal.findings, *(mark.finding for mark in self.marks)) from refusal
 
+    def locate(self, name: str) -> Path:
+        """Where the file is that the user's settings name."""
+        return self.path / name
+
     def named(self, name: str) -> str | None:
         return next((found for found in self.names if found.lower() == name), None)
 
@@ -98,12 +102,12 @@ class ExtractFolder:
                 f"is missing. Add it as CSV, XLSX or Parquet, or set `file` under [extracts.{extract}] in close.toml."
             )
             raise Refusal(Finding(message, f"{extract}.csv"))
-        return sorted({(self.path / name).resolve(): name for name in found}.values())
+        return sorted({self.locate(name).resolve(): name for name in found}.values())
 
     def _mapped(self, extract: str, written: str) -> list[str]:
         path = Path(written.replace("\\", "/"))
         try:
-            names = [file.name for file in (self.path / path.parent).iterdir() if file.is_file()]
+            names = [file.name for file in self.locate(path.as_posix()).parent.iterdir() if file.is_file()]
         except (OSError, ValueError):
             names = []
         found = [name for name in matching(path.name, names) if name == path.name or not name.startswith(HIDDEN)]
@@ -154,7 +158,7 @@ class ExtractFolder:
                 findings.append(Finding("is not one of the extracts, and was not read.", name, severity="info"))
         asked = [sheet for mapping in self.settings.extracts.values() for sheet in mapping.sheet]
         for name in sorted(read):
-            for sheet in sheet_names(self.path / name) if Path(name).suffix.lower() in WORKBOOK_SUFFIXES else ():
+            for sheet in sheet_names(self.locate(name)) if Path(name).suffix.lower() in WORKBOOK_SUFFIXES else ():
                 if plain(sheet) in absent and not any(matching(each, [sheet]) for each in asked):
                     message = (
                         f"is a sheet that looks like the {plain(sheet)} extract. Give its `file` and `sheet` under "

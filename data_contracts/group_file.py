@@ -12,11 +12,12 @@ from lifecap.group.settings import GroupSettings, Keys
 
 
 class GroupFile:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, name: str | None = None) -> None:
+        """`name` is the one that a kept copy had."""
         self.path = path.resolve()
         if not self.path.is_file():
             raise Refusal(f"{path} is not a file. Give the group file; `lifecap group FILE --template` writes one.")
-        self._toml = read_toml(self.path, path.name)
+        self._toml = read_toml(self.path, name or path.name)
         self.sha256 = self._toml.sha256
         self.settings = validated(GroupSettings, self._toml.content, [self._toml])
         if findings := [self.finding(*problem) for problem in file_problems(self.settings)]:

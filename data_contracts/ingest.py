@@ -25,7 +25,7 @@ def ingest(log: FindingLog, folder: ExtractFolder, extract: str) -> list[str]:
     except Refusal as refusal:
         log.add(*refusal.findings)
         files = []
-    paths = {file: folder.path / file for file in files}
+    paths = {file: folder.locate(file) for file in files}
     mapping = settings.mapping(extract)
     if not files:
         create_empty(warehouse, described, extract)

@@ -15,11 +15,10 @@ from lifecap.valuation.rate_tables import PublishedRates, TableError
 from lifecap.valuation.xtbml import parse_xtbml, soa_table_text
 
 
-def read_rate_table(log: FindingLog, folder: Path, name: str, use: str) -> PublishedRates | None:
+def read_rate_table(log: FindingLog, path: Path, name: str, use: str) -> PublishedRates | None:
     """None if it has faults that were logged by row."""
     if name.lower().startswith("soa:"):
         return parse_xtbml(soa_table_text(name[4:].strip()), use)
-    path = folder / name
     if not path.is_file():
         raise TableError("is not a file. Give a path from the close's folder, or a table's number as in \"soa:1454\"")
     if path.suffix.lower() in (".xml", ".xtbml"):

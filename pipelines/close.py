@@ -22,7 +22,9 @@ from lifecap.data_contracts.toml_files import validated
 from lifecap.filings.pack import Quality
 from lifecap.lines.parameters import ParameterError, Parameters, lasting_overrides
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.store import Results, sha256
+from lifecap.pipelines.control.lock import Lock
+from lifecap.pipelines.control.restatement import Restatement
+from lifecap.pipelines.store import Results, Version, sha256
 from lifecap.regimes.regime import Context, Regime
 
 _LEFT_OUT = "left out "
@@ -46,6 +48,9 @@ class Close:
         self.chosen = list(only) or regimes
         self.rules_date = rules_date or self.settings.valuation_date
         self.filings = results.work / "filings"
+        self.lock: Lock | None = None  # with one, only a restatement is published
+        self.restatement: Restatement | None = None
+        self.earlier: list[Version] | None = None  # of a close that is run again: those that it first read
         self.on_stage: Callable[[Stage], None] = lambda stage: None
         self.failure: BaseException | None = None  # the first, which Dagster would otherwise keep to itself
         self._hashes = {file.name: file.sha256 for file in folder.toml_files}
@@ -58,7 +63,7 @@ class Close:
         """Taken once in a run. Publishing takes it again, so a file that changes meanwhile is noticed."""
         if name not in self._hashes:
             try:
-                self._hashes[name] = sha256(self.folder.path / name)
+                self._hashes[name] = sha256(self.folder.locate(name))
             except OSError as error:
                 raise Refusal(
                     Finding(f"can't be read: {error.strerror}. Close any program that holds it.", name)

@@ -19,6 +19,8 @@ from lifecap.lines.capital_return import CapitalReturn
 FORMAT_VERSION = 1
 MANIFEST, POINTER, DATABASE = "manifest.json", "current.json", "close.duckdb"
 REFUSED_FINDINGS, GROUP_SOURCES = "findings_refused.csv", "sources.json"
+DIFFERENCE = "restatement.csv"
+ELSEWHERE, EARLIER = "inputs/elsewhere/", "earlier"  # in a version: inputs from afar; what it read of earlier closes
 GROUPS = "@groups"  # no entity can have this name
 
 
@@ -88,6 +90,15 @@ class CloseRead:
     def __str__(self) -> str:
         return f"version {self.number} of the close of {self.entity} at {self.day}"
 
+    @property
+    def place(self) -> Path | None:
+        return self.results and self.results.versions / str(self.number)
+
+    def beside(self) -> Version | None:
+        """That very version, if it is still there."""
+        is_there = self.place and (self.place / MANIFEST).is_file() and sha256(self.place / MANIFEST) == self.sha256
+        return Version.at(self.place) if self.place and is_there else None
+
 
 @dataclass(frozen=True)
 class Version:
@@ -140,13 +151,33 @@ class Version:
     def is_of_a_group(self) -> bool:
         return "group" in self.manifest
 
+    @property
+    def input_hashes(self) -> dict[str, str]:
+        """By the names that the user knows them by."""
+        return {name: each["sha256"] for name, each in self.manifest["inputs"].items()}
+
+    @property
+    def hashes(self) -> dict[str, str]:
+        """Of every file in its folder but the manifest."""
+        inputs = {each["stored_as"]: each["sha256"] for each in self.manifest["inputs"].values()}
+        return dict(self.manifest["outputs"] | inputs | self.manifest.get("kept", {}))
+
+    @property
+    def copied(self) -> list[str]:
+        """The files of which the close's folder has copies, while this version is current."""
+        return [*(name for name in self.manifest["outputs"] if not name.endswith(".json")), MANIFEST]
+
     def is_whole(self) -> bool:
-        hashes = self.manifest["outputs"] | {
-            each["stored_as"]: each["sha256"] for each in self.manifest["inputs"].values()
-        }
         return all(
-            (self.path / name).is_file() and sha256(self.path / name) == digest for name, digest in hashes.items()
+            (self.path / name).is_file() and sha256(self.path / name) == digest for name, digest in self.hashes.items()
         )
+
+    def returns(self) -> dict[str, CapitalReturn | str]:
+        """Each regime's or method's return or, where it has none, its status."""
+        return {
+            name: return_from_json(self.check(f"{name}.json")) if status in ("ready", "draft") else status
+            for name, status in self.manifest["statuses"].items()
+        }
 
 
 @dataclass(frozen=True)
@@ -178,15 +209,36 @@ class Results:
     def signature_file(self, number: int) -> Path:
         return self.signatures / f"{number}.json"
 
+    def numbers(self) -> list[int]:
+        """Of its versions, in order."""
+        return sorted(int(each.name) for each in self.versions.glob("*") if each.name.isdecimal() and each.is_dir())
+
+    def pointer(self) -> dict[str, Any]:
+        """Empty if there is none."""
+        return read_json(self.path / POINTER, "version", "manifest_sha256") if (self.path / POINTER).exists() else {}
+
+    def pointer_to(self, version: Version, *, with_signature: bool = True) -> dict[str, Any]:
+        """It names the signature too, so that the loss of one shows."""
+        pointer = {"format_version": FORMAT_VERSION, "version": version.number, "manifest_sha256": version.sha256}
+        signature = self.signature_file(version.number)
+        return pointer | ({"signature_sha256": sha256(signature)} if with_signature and signature.is_file() else {})
+
+    def make_current(self, version: Version) -> None:
+        pointer, file = self.pointer_to(version), self.path / POINTER
+        if not file.is_file() or file.read_bytes() != json_bytes(pointer):
+            write_json(file, pointer)
+
     def current(self) -> Version | None:
         if not (self.path / POINTER).exists():
             return None
         try:
-            pointer = read_json(self.path / POINTER, "version", "manifest_sha256")
+            pointer = self.pointer()
             version = Version.at(self.versions / str(pointer["version"]))
             if sha256(version.path / MANIFEST) != pointer["manifest_sha256"]:
                 raise Damaged(f"{version.path / MANIFEST} is not as it was published.")
         except Damaged as damage:
+            if self.signatures.is_dir() and not str(damage).startswith(str(self.path / POINTER)):
+                raise Refusal(f"{damage} Restore it from a backup: this close has been signed.") from damage
             raise Refusal(f"{damage} Restore it, or delete {self.path / POINTER} and run that close again.") from damage
         return version
 

@@ -13,10 +13,15 @@ from filelock import FileLock, Timeout
 from lifecap.close.findings import Refusal
 from lifecap.close.stage import Stage
 from lifecap.close.warehouse import Warehouse
+from lifecap.data_contracts.basis_file import basis_files
+from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.store import DATABASE, Results
+from lifecap.pipelines.control.lock import input_changes, lock_of
+from lifecap.pipelines.control.outdated import outdated_by
+from lifecap.pipelines.control.restatement import Request, must_be_locked, restatement_of
+from lifecap.pipelines.store import DATABASE, Results, Version, sha256
 
 
 @contextmanager
@@ -34,15 +39,44 @@ def locked(results: Results) -> Iterator[None]:
 
 @contextmanager
 def open_close(
-    folder: ExtractFolder, out: Path, stages: Mapping[str, Stage], only: Sequence[str] = ()
+    folder: ExtractFolder,
+    out: Path,
+    stages: Mapping[str, Stage],
+    only: Sequence[str] = (),
+    restating: Request | None = None,
 ) -> Iterator[Close]:
-    """Hold the close's lock and its working database."""
+    """Hold the close's lock and its working database. A signed one opens only with the same inputs, or to restate."""
     results = Results.of(out.resolve(), folder.settings.entity, folder.settings.valuation_date)
     if (results.path / "close.toml").exists():
         raise Refusal(f"{results.path} holds extracts, so the results can't go there. Choose another --out.")
-    with locked(results), _working_database(results.work) as warehouse:
-        results.remember_extracts(folder.path)
-        yield Close(folder, results, warehouse, stages, only)
+    if restating:
+        must_be_locked(results)
+    with locked(results):
+        lock, restatement = lock_of(results), None
+        if lock and restating:
+            only = list(dict.fromkeys([*folder.settings.regimes, *only]))  # none is left stale
+            changes = _changes(folder, only, lock.current) + outdated_by(lock.current)
+            restatement = restatement_of(results, lock, restating, changes)
+        elif lock:
+            lock.refuse(_changes(folder, only, lock.current), folder.path)
+        with _working_database(results.work) as warehouse:
+            results.remember_extracts(folder.path)
+            close = Close(folder, results, warehouse, stages, only)
+            close.lock, close.restatement = lock, restatement
+            yield close
+
+
+def _changes(folder: ExtractFolder, only: Sequence[str], version: Version) -> list[str]:
+    """Judged from the files' hashes alone, before anything is read."""
+    names, changes = [*(file.name for file in folder.toml_files), *basis_files(folder)], []
+    for extract in EXTRACTS:
+        try:
+            names += folder.files_of(extract)
+        except Refusal:
+            changes.append(f"the {extract} extract can't be found")
+    changes += input_changes(version.input_hashes, {name: sha256(folder.locate(name)) for name in names})
+    statuses = version.manifest["statuses"]
+    return changes + [f"it has no {name} return" for name in only if statuses.get(name, "stale") == "stale"]
 
 
 def _working_database(work: Path) -> Warehouse:

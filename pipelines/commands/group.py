@@ -8,18 +8,32 @@ from uuid import uuid4
 from lifecap.assets.groups import GROUP_RESOURCE
 from lifecap.data_contracts.group_file import GroupFile
 from lifecap.pipelines.commands.console import complain, say
+from lifecap.pipelines.commands.control import show_lock, show_restated
 from lifecap.pipelines.commands.run import QUIET, show_published, show_returns, stop
+from lifecap.pipelines.control.lock import lock_of
+from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.definitions import GROUP_JOB, defs
+from lifecap.pipelines.group.publishing import publish_group
 from lifecap.pipelines.instance import open_instance, tuned_for_one_run
 from lifecap.pipelines.partitions import add_group_partition
 from lifecap.pipelines.resources import Groups
+from lifecap.pipelines.store import Results
 from lifecap.pipelines.watch import Subject, Watch, watched
 
 
-def run_group(path: Path, out: Path, *, brief: bool = False) -> int:
+def run_group(path: Path, out: Path, *, brief: bool = False, restating: Request | None = None) -> int:
     run_id = str(uuid4())
     with watched(out, Subject(is_group=True, source=path), run_id) as watch:
-        return _run(GroupFile(path), out, run_id, watch, brief=brief)
+        file = GroupFile(path)
+        if restating:
+            publish_group(file, out, restating)
+        status = _run(file, out, run_id, watch, brief=brief)
+    results = Results.of_group(out, file.settings.group, file.settings.valuation_date)
+    if restating:
+        show_restated(results)
+    elif lock := lock_of(results):
+        show_lock(lock)
+    return status
 
 
 def _run(file: GroupFile, out: Path, run_id: str, watch: Watch, *, brief: bool) -> int:

@@ -23,12 +23,15 @@ from lifecap.filings.pack import shown
 from lifecap.filings.tables import Returns
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, say, show_findings
+from lifecap.pipelines.commands.control import show_lock, show_restated
+from lifecap.pipelines.control.lock import Lock
+from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.definitions import JOB, defs
 from lifecap.pipelines.instance import open_instance, tuned_for_one_run
 from lifecap.pipelines.partitions import add_partition
 from lifecap.pipelines.resources import Closes
 from lifecap.pipelines.stages import STAGES
-from lifecap.pipelines.stages.publishing import PUBLISHED
+from lifecap.pipelines.stages.publishing import OPTIONAL, PUBLISHED, show_version
 from lifecap.pipelines.stages.regimes import returns
 from lifecap.pipelines.store import REFUSED_FINDINGS
 from lifecap.pipelines.watch import Subject, watched
@@ -46,11 +49,15 @@ _DOING = {
 }
 
 
-def run_close(extracts: Path, out: Path, only: Sequence[str] = (), *, brief: bool = False) -> int:
+def run_close(
+    extracts: Path, out: Path, only: Sequence[str] = (), *, brief: bool = False, restating: Request | None = None
+) -> int:
     """`brief` leaves the open points to the report."""
     run_id = str(uuid4())
     with watched(out, Subject(source=extracts), run_id) as watch, ExitStack() as stack:
-        close = stack.enter_context(open_close(ExtractFolder(extracts), out, STAGES, only))
+        close = stack.enter_context(open_close(ExtractFolder(extracts), out, STAGES, only, restating))
+        if close.lock and not close.restatement:
+            return _report_locked(close.lock, show_version(close.results, close.lock.current, OPTIONAL), out, brief)
         instance = stack.enter_context(open_instance(out))
         closes = Closes(out, stack, watch)
         closes.adopt(close)
@@ -93,7 +100,18 @@ def _report_success(close: Close, out: Path, *, brief: bool) -> int:
     for subject, text in close.quality().rulings:
         say(f"  {subject}. {text}")
     show_published(close.outcome(PUBLISHED), out)
+    if close.restatement:
+        show_restated(close.results)
     return int(any(made[regime] == "refused" for regime in close.chosen))
+
+
+def _report_locked(lock: Lock, outcome: Outcome, out: Path, brief: bool) -> int:
+    """Nothing is computed, so newer code changes nothing either."""
+    say("{name} at {valuation_date}, in {currency}".format(**lock.current.manifest))
+    show_returns(lock.current.returns(), brief=brief)
+    show_published(outcome, out)
+    show_lock(lock)
+    return 0
 
 
 def show_returns(made: Returns, *, brief: bool = False) -> None:

@@ -6,6 +6,8 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from pydantic import TypeAdapter
+
 from lifecap.close.findings import Refusal, file_row, suggestion
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.group_file import GroupFile
@@ -13,8 +15,10 @@ from lifecap.group.closes import Entry, PublishedClose, SourceRow
 from lifecap.group.members import Group
 from lifecap.group.settings import GroupSettings
 from lifecap.lines.capital_return import CapitalReturn
-from lifecap.pipelines.store import DATABASE, POINTER, REFUSED_FINDINGS, Results, Version, return_from_json, sha256
+from lifecap.pipelines.control.outdated import newer_extracts
+from lifecap.pipelines.store import DATABASE, POINTER, Results, Version, return_from_json, sha256
 
+KEPT = "closes"  # the folder of a group's version
 _SQL = Path(__file__).parent
 _LEGAL_FORM = re.compile(r"(?i)([ ,]+(ltd|limited|inc|llc|plc|dac|corp|co|company|ag|se|gmbh|s\.?a|[nb]\.?v)\.?)+$")
 
@@ -32,14 +36,10 @@ def read_group(file: GroupFile, out: Path) -> tuple[Group, dict[str, Version]]:
             versions[name] = _current(results[name], name, settings)
         except Refusal as refusal:
             refusals[name] = refusal
-    names = {
-        name: versions[name].manifest["name"] if name in versions else each.name
-        for name, each in settings.entities.items()
-    }
+    names = {name: version.manifest["name"] for name, version in versions.items()}
     for name, version in versions.items():
-        others = {other: names[other] for other in names if name not in (other, settings.entities[other].inside)}
         try:
-            closes[name] = _read_close(results[name], version, name, settings, name_pattern(others))
+            closes[name] = read_close(version, name, settings, names, newer_extracts(results[name], version))
         except Refusal as refusal:
             refusals[name] = refusal
     findings = [
@@ -79,8 +79,14 @@ def _current(results: Results, name: str, settings: GroupSettings) -> Version:
     return version
 
 
-def _read_close(results: Results, version: Version, name: str, settings: GroupSettings, others: str) -> PublishedClose:
-    manifest = version.manifest
+def read_close(
+    version: Version, name: str, settings: GroupSettings, names: Mapping[str, str], outdated: str
+) -> PublishedClose:
+    """`names` are those that the closes give their entities."""
+    manifest, entities = version.manifest, settings.entities
+    others = name_pattern(
+        {other: names.get(other, each.name) for other, each in entities.items() if name not in (other, each.inside)}
+    )
     wanted = {settings.entities[name].regime, "solvency2", "bermuda_bscr"}
     returns = {
         regime: return_from_json(version.check(f"{regime}.json"))
@@ -102,9 +108,31 @@ def _read_close(results: Results, version: Version, name: str, settings: GroupSe
             returns=returns,
             rows=source_rows(warehouse, named, others, returns),
             rates=dict(warehouse.rows("select currency, rate from exchange_rates")),
-            outdated=_outdated(results, version),
+            outdated=outdated,
             protectors=protectors(warehouse, others),
         )
+
+
+def keep_closes(group: Group, folder: Path) -> dict[str, str]:
+    """All that the group took from each, so that its figures can be recomputed from its own version."""
+    (folder / KEPT).mkdir()
+    for name, close in group.closes.items():
+        (folder / KEPT / f"{name}.json").write_bytes(close_to_json(close))
+    return {f"{KEPT}/{name}.json": sha256(folder / KEPT / f"{name}.json") for name in group.closes}
+
+
+def close_to_json(close: PublishedClose) -> bytes:
+    return TypeAdapter(PublishedClose).dump_json(close, exclude_defaults=True)
+
+
+def kept_close(version: Version, name: str) -> PublishedClose | None:
+    """None for a version from before they were kept."""
+    file = f"{KEPT}/{name}.json"
+    return (
+        TypeAdapter(PublishedClose).validate_json((version.path / file).read_bytes())
+        if file in version.hashes
+        else None
+    )
 
 
 def source_rows(
@@ -126,15 +154,3 @@ def source_rows(
 
 def protectors(warehouse: Warehouse, others: str) -> list[str]:
     return [name for (name,) in warehouse.rows(_SQL / "protectors.sql", {"others": others})]
-
-
-def _outdated(results: Results, version: Version) -> str:
-    if (results.path / REFUSED_FINDINGS).exists():
-        return "a later run of it was refused"
-    extracts = results.extracts()
-    changed = [
-        name
-        for name, kept in version.manifest["inputs"].items()
-        if (extracts / name).is_file() and sha256(extracts / name) != kept["sha256"]
-    ]
-    return f"these extracts have changed since: {', '.join(changed)}" if changed else ""

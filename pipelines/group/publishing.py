@@ -5,7 +5,8 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -24,19 +25,25 @@ from lifecap.group.registry import METHODS, compute
 from lifecap.group.sources import SOURCES
 from lifecap.lines.parameters import parameter_text
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.group.closes import read_group
-from lifecap.pipelines.stages.publishing import keep_input, publish_version
+from lifecap.pipelines.control.lock import lock_of
+from lifecap.pipelines.control.outdated import outdated_by
+from lifecap.pipelines.control.restatement import Request, Restatement, must_be_locked, restatement_of
+from lifecap.pipelines.group.closes import keep_closes, read_group
+from lifecap.pipelines.stages.publishing import keep_input, publish_version, show_version
 from lifecap.pipelines.store import (
     FORMAT_VERSION,
     GROUP_SOURCES,
     MANIFEST,
     REFUSED_FINDINGS,
     Results,
+    Version,
     return_to_json,
     sha256,
     write_json,
 )
 from lifecap.pipelines.working_folder import locked
+
+OPTIONAL = tuple(f"{name}.xlsx" for name in METHODS)
 
 
 @dataclass(frozen=True)
@@ -46,10 +53,18 @@ class PublishedGroup:
     outcome: Outcome
 
 
-def publish_group(file: GroupFile, out: Path) -> PublishedGroup:
+def publish_group(file: GroupFile, out: Path, restating: Request | None = None) -> PublishedGroup:
     settings, out = file.settings, out.resolve()
     results = Results.of_group(out, settings.group, settings.valuation_date)
+    if restating:
+        must_be_locked(results)
     with locked(results):
+        lock, restatement = lock_of(results), None
+        if lock and restating:
+            restatement = restatement_of(results, lock, restating, _changes(file, lock.current))
+        elif lock:
+            lock.refuse(_changes(file, lock.current), file.path)
+            return _described(lock.current.returns(), {}, show_version(results, lock.current, OPTIONAL))
         results.remember_group_file(file.path)
         try:
             group, versions = read_group(file, out)
@@ -62,16 +77,41 @@ def publish_group(file: GroupFile, out: Path) -> PublishedGroup:
             listing = results.path / (REFUSED_FINDINGS if results.current() else "findings.csv")
             _write_findings(listing, {None: refusal.findings})
             raise
-        computed = {name: each for name, each in made.items() if isinstance(each, GroupReturn)}
+        computed = _returns_made(made, restatement)
         returns: Returns = {name: computed[name].filed if name in computed else "refused" for name in made}
         closes = {
             name: {"version": version.manifest["version"], "manifest_sha256": sha256(version.path / MANIFEST)}
             for name, version in versions.items()
         }
         parts = [code_hash(), file.path.name, file.sha256, closes, [each.outdated for each in group.closes.values()]]
-        fingerprint = hashlib.sha256(json.dumps(parts).encode()).hexdigest()
+        fingerprint = hashlib.sha256(json.dumps([*parts, str(restatement)]).encode()).hexdigest()
         fill = partial(_fill, file, group, computed, returns, refusals, closes)
-        outcome = publish_version(results, fingerprint, fill, [f"{name}.xlsx" for name in METHODS])
+        return _described(returns, refusals, publish_version(results, fingerprint, fill, OPTIONAL, restatement))
+
+
+def recompute_group(version: Version, group: Group, folder: Path) -> None:
+    """Write a published version's files again, to another folder."""
+    made = compute(group)
+    computed = _returns_made(made, Restatement.of(version))
+    returns: Returns = {name: computed[name].filed if name in computed else "refused" for name in made}
+    _write_figures(version.input_hashes, group, computed, returns, version.manifest["closes"], folder)
+
+
+def _changes(file: GroupFile, version: Version) -> list[str]:
+    is_same = file.sha256 in version.input_hashes.values()
+    closes = [each.removesuffix(".").replace("It read", "it read", 1) for each in outdated_by(version)]
+    return closes if is_same else [f"{file.path.name} is changed", *closes]
+
+
+def _returns_made(made: Mapping[str, GroupReturn | Refusal], restatement: Restatement | None) -> dict[str, GroupReturn]:
+    return {
+        name: replace(each, filed=restatement.noted_in(each.filed)) if restatement else each
+        for name, each in made.items()
+        if isinstance(each, GroupReturn)
+    }
+
+
+def _described(returns: Returns, refusals: dict[str, list[Finding]], outcome: Outcome) -> PublishedGroup:
     for name, filed in returns.items():
         outcome.figures[f"{name} status"] = filed if isinstance(filed, str) else filed.status
         if not isinstance(filed, str) and not math.isnan(filed.amounts["ratio"]):
@@ -96,11 +136,35 @@ def _fill(
     folder: Path,
 ) -> dict[str, Any]:
     from lifecap.filings.group_report import write_group_report  # the chart libraries take a while to import
-    from lifecap.filings.workbook import write_workbook
 
     settings = group.settings
     inputs = {file.path.name: keep_input(file.path, file.path.name, file.sha256, folder, "inputs/group.toml")}
-    hashes = {file.path.name: file.sha256} | {
+    evidence = _write_figures({file.path.name: file.sha256}, group, computed, returns, closes, folder)
+    _write_findings(folder / "findings.csv", refusals)
+    reasons = {name: list(map(str, findings)) for name, findings in refusals.items()}
+    titles = {name: METHODS[name].title for name in returns}
+    write_group_report(folder / "report.html", group.overview(), titles, returns, reasons, evidence)
+    return {
+        **settings.model_dump(include={"group", "name", "valuation_date", "currency"}),
+        "statuses": {name: filed if isinstance(filed, str) else filed.status for name, filed in returns.items()},
+        "rules": {"group": hashlib.sha256(parameter_text(PARAMETER_FILE).encode()).hexdigest()},
+        "closes": closes,
+        "inputs": inputs,
+        "kept": keep_closes(group, folder),
+    }
+
+
+def _write_figures(
+    inputs: dict[str, str],
+    group: Group,
+    computed: dict[str, GroupReturn],
+    returns: Returns,
+    closes: dict[str, dict[str, Any]],
+    folder: Path,
+) -> Evidence:
+    from lifecap.filings.workbook import write_workbook
+
+    hashes = inputs | {
         f"{group.closes[name].place}/{MANIFEST}": close["manifest_sha256"] for name, close in closes.items()
     }
     evidence = Evidence(hashes, [], [], [], __version__, wording=GROUP_WORDING)
@@ -112,14 +176,4 @@ def _fill(
     write_json(folder / GROUP_SOURCES, {"format_version": FORMAT_VERSION, "sources": sources})
     write_summary(folder / "summary.csv", returns)
     write_lines(folder / "lines.csv", returns)
-    _write_findings(folder / "findings.csv", refusals)
-    reasons = {name: list(map(str, findings)) for name, findings in refusals.items()}
-    titles = {name: METHODS[name].title for name in returns}
-    write_group_report(folder / "report.html", group.overview(), titles, returns, reasons, evidence)
-    return {
-        **settings.model_dump(include={"group", "name", "valuation_date", "currency"}),
-        "statuses": {name: filed if isinstance(filed, str) else filed.status for name, filed in returns.items()},
-        "rules": {"group": hashlib.sha256(parameter_text(PARAMETER_FILE).encode()).hexdigest()},
-        "closes": closes,
-        "inputs": inputs,
-    }
+    return evidence

@@ -6,6 +6,7 @@ That is the rest of twelve months' income, their returns' lines, and the last on
 from __future__ import annotations
 
 import csv
+from collections.abc import Iterator
 from dataclasses import astuple
 from datetime import date, timedelta
 from typing import Any
@@ -49,6 +50,8 @@ def earlier_closes(close: Close) -> list[Version]:
 def last_close(close: Close) -> Version | Refusal | str:
     """The latest published before this one; or what is wrong with it; or why there is none to compare with."""
     results = close.results
+    if close.earlier is not None:
+        return "A published close that is run again is compared with no other."
     try:
         for folder in sorted(results.path.parent.glob("????-??-??"), reverse=True):
             if folder.name < str(close.settings.valuation_date) and (version := Results(folder).current()):
@@ -67,8 +70,23 @@ def last_close(close: Close) -> Version | Refusal | str:
     return "There is no earlier close to compare with."
 
 
+def files_read(close: Close) -> Iterator[tuple[Version, str]]:
+    """Of the earlier closes: all that this one's figures rest on."""
+    yield from ((version, MANIFEST) for version in earlier_closes(close))
+    yield from ((version, "lines.csv") for version in _closes_with_lines(close))
+
+
+def looked_back_to(close: Close) -> date:
+    """No figure rests on a close before this day."""
+    return close.settings.valuation_date - timedelta(days=max(_days_of_income(close), _days_of_lines(close)))
+
+
 def _published_since(close: Close, days: int) -> list[Version]:
-    versions = close.results.earlier(since=close.settings.valuation_date - timedelta(days=days))
+    since = close.settings.valuation_date - timedelta(days=days)
+    if close.earlier is None:
+        versions = close.results.earlier(since) if days else []
+    else:
+        versions = [version for version in close.earlier if version.manifest["valuation_date"] >= str(since)]
     return [version for version in versions if version.manifest["currency"] == close.settings.currency]
 
 
@@ -76,12 +94,15 @@ def named(version: Version) -> str:
     return f"the close of {version.manifest['valuation_date']}, version {version.manifest['version']}"
 
 
+def _days_of_income(close: Close) -> int:
+    settings = close.settings
+    is_year_end = (settings.valuation_date + timedelta(days=1)).timetuple()[1:3] == settings.financial_year_start
+    return 0 if is_year_end else 366
+
+
 def _closes_with_income(close: Close) -> list[Version]:
     """Those that may hold part of the last twelve months and that the ledger doesn't cover."""
-    settings = close.settings
-    if (settings.valuation_date + timedelta(days=1)).timetuple()[1:3] == settings.financial_year_start:
-        return []
-    return _published_since(close, 366)
+    return _published_since(close, _days_of_income(close))
 
 
 def _income_inputs(close: Close) -> Any:
@@ -129,9 +150,12 @@ def _looking_back(close: Close) -> list[str]:
     return [name for name in close.settings.regimes if REGIMES[name].looks_back]
 
 
+def _days_of_lines(close: Close) -> int:
+    return 92 * max((REGIMES[name].looks_back for name in _looking_back(close)), default=0)
+
+
 def _closes_with_lines(close: Close) -> list[Version]:
-    quarters = max((REGIMES[name].looks_back for name in _looking_back(close)), default=0)
-    return _published_since(close, 92 * quarters) if quarters else []
+    return _published_since(close, _days_of_lines(close))
 
 
 def _earlier_lines(close: Close) -> Outcome:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import json
 import os
 import posixpath
 import shutil
 import stat
 from collections.abc import Callable, Sequence
+from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version as installed
@@ -21,18 +23,23 @@ from lifecap.filings.side_by_side import SIDE_BY_SIDE
 from lifecap.lines.parameters import parameter_text
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.stages.earlier import earlier_closes
+from lifecap.pipelines.control.lock import lock_of
+from lifecap.pipelines.control.restatement import Restatement, write_difference
+from lifecap.pipelines.stages.earlier import earlier_closes, files_read
 from lifecap.pipelines.stages.extracts import input_files
 from lifecap.pipelines.stages.regimes import statuses
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
 from lifecap.pipelines.store import (
     DATABASE,
+    DIFFERENCE,
+    EARLIER,
+    ELSEWHERE,
     FORMAT_VERSION,
     MANIFEST,
-    POINTER,
     REFUSED_FINDINGS,
     Results,
     Version,
+    json_bytes,
     sha256,
     write_json,
 )
@@ -40,6 +47,7 @@ from lifecap.regimes.registry import REGIMES
 
 PUBLISHED = "published_close"
 _FILINGS = (*(f"{name}_return" for name in REGIMES), "report", VALUATION_FILING)
+OPTIONAL = (*(name + end for name in REGIMES for end in (".xlsx", "_templates.csv")), *SIDE_BY_SIDE)
 
 Fill = Callable[[Path], dict[str, Any]]  # writes a version's files, and gives its own part of the manifest
 
@@ -48,23 +56,30 @@ def _publish(close: Close) -> Outcome:
     made = statuses(close)
     if not {made[name] for name in close.chosen} & {"ready", "draft"}:
         raise Refusal("No return could be made.")
-    optional = [*(name + end for name in REGIMES for end in (".xlsx", "_templates.csv")), *SIDE_BY_SIDE]
-    return publish_version(close.results, close.fingerprint(PUBLISHED), partial(_fill, close), optional)
+    fingerprint = close.fingerprint(PUBLISHED)
+    return publish_version(close.results, fingerprint, partial(_fill, close), OPTIONAL, close.restatement)
 
 
-def publish_version(results: Results, fingerprint: str, fill: Fill, optional: Sequence[str]) -> Outcome:
+def publish_version(
+    results: Results, fingerprint: str, fill: Fill, optional: Sequence[str], restatement: Restatement | None = None
+) -> Outcome:
     """Of a close or a group. `optional` are the outputs that an earlier version may have had and this one may lack."""
+    if not restatement and (lock := lock_of(results)):
+        return show_version(results, lock.current, optional)
     current = results.current()
-    unchanged = current is not None and current.manifest["fingerprint"] == fingerprint and current.is_whole()
-    if current is None or not unchanged:
-        current = _write_version(results, fingerprint, fill)
-        pointer = {"format_version": FORMAT_VERSION, "version": current.manifest["version"]}
-        write_json(results.path / POINTER, pointer | {"manifest_sha256": sha256(current.path / MANIFEST)})
-    _refresh_copies(results, current, optional)
-    return Outcome({"version": current.manifest["version"], "new_version": not unchanged, "folder": str(results.path)})
+    if current and current.manifest["fingerprint"] == fingerprint and current.is_whole():
+        return show_version(results, current, optional)
+    return show_version(results, _write_version(results, fingerprint, fill, restatement), optional, is_new=True)
 
 
-def _write_version(results: Results, fingerprint: str, fill: Fill) -> Version:
+def show_version(results: Results, version: Version, optional: Sequence[str], *, is_new: bool = False) -> Outcome:
+    """Commit it, if it isn't current yet, and mend the copies."""
+    results.make_current(version)
+    _refresh_copies(results, version, optional)
+    return Outcome({"version": version.number, "new_version": is_new, "folder": str(results.path)})
+
+
+def _write_version(results: Results, fingerprint: str, fill: Fill, restatement: Restatement | None) -> Version:
     staging = results.work / "next_version"
     if staging.exists():
         for file in staging.rglob("*"):
@@ -75,8 +90,9 @@ def _write_version(results: Results, fingerprint: str, fill: Fill) -> Version:
 
     results.versions.mkdir(exist_ok=True)
     # A number is never reused, even that of a version which a crash left uncommitted.
-    number = 1 + max((int(each.name) for each in results.versions.iterdir() if each.name.isdecimal()), default=0)
-    manifest = {
+    number = 1 + max(results.numbers(), default=0)
+    before = {str(each): results.versions / str(each) / MANIFEST for each in results.numbers()}
+    manifest: dict[str, Any] = {
         "format_version": FORMAT_VERSION,
         "version": number,
         "published_at": datetime.now(UTC).isoformat(timespec="seconds"),
@@ -84,8 +100,13 @@ def _write_version(results: Results, fingerprint: str, fill: Fill) -> Version:
         "code": {"lifecap": __version__, "sha256": code_hash()}
         | {name: installed(name) for name in ("duckdb", "numba", "numpy", "pymort")},
         **described,
-        "outputs": {file.name: sha256(file) for file in sorted(staging.iterdir()) if file.is_file()},
+        "earlier_versions": {each: sha256(file) for each, file in before.items() if file.is_file()},
     }
+    if restatement:
+        manifest["restatement"] = asdict(restatement)
+        as_stored = Version(staging, json.loads(json_bytes(manifest)))
+        write_difference(Version.at(results.versions / str(restatement.version)), as_stored)
+    manifest["outputs"] = {file.name: sha256(file) for file in sorted(staging.iterdir()) if file.is_file()}
     write_json(staging / MANIFEST, manifest)
     for file in staging.rglob("*"):
         if file.is_file():
@@ -101,18 +122,30 @@ def _fill(close: Close, staging: Path) -> dict[str, Any]:
         for filing in close.outcome(name).files:
             shutil.copyfile(close.filings / filing, staging / filing)
     close.warehouse.copy_to(staging / DATABASE, leaving_out=("stages", "headers"))
-    return _manifest(close) | {"inputs": inputs}
+    return _manifest(close) | {"inputs": inputs, "kept": _keep_earlier(close, staging)}
+
+
+def _keep_earlier(close: Close, staging: Path) -> dict[str, str]:
+    """So that the figures can be recomputed from this version alone."""
+    kept = {}
+    for version, name in files_read(close):
+        stored_as = f"{EARLIER}/{version.manifest['valuation_date']}/{name}"
+        kept[stored_as] = version.sha256 if name == MANIFEST else version.manifest["outputs"][name]
+        keep_input(version.path / name, str(version.path / name), kept[stored_as], staging, stored_as)
+    return kept
 
 
 def _keep_inputs(close: Close, staging: Path) -> dict[str, dict[str, str]]:
     """So that `inputs/close` can be run again as it stands."""
-    kept = {}
+    kept: dict[str, dict[str, str]] = {}
     for name in input_files(close):
         digest = close.file_hash(name)
         stored_as = posixpath.normpath(posixpath.join("inputs/close", name.replace("\\", "/")))
-        if Path(name).is_absolute() or not stored_as.startswith("inputs/"):
-            stored_as = f"inputs/elsewhere/{digest[:12]}_{Path(name).name}"
-        kept[name] = keep_input(close.folder.path / name, name, digest, staging, stored_as)
+        # A path that leaves the folder and seems to come back, as ../close/ does, would take another file's place.
+        up = posixpath.normpath(name.replace("\\", "/")).lower()
+        if Path(name).is_absolute() or up.startswith(("../../", "../close/", "../elsewhere/", "/")):
+            stored_as = f"{ELSEWHERE}{digest[:12]}_{Path(name).name}"
+        kept[name] = keep_input(close.folder.locate(name), name, digest, staging, stored_as)
     return kept
 
 
@@ -129,14 +162,19 @@ def _rules_hash(regime: str) -> str:
     return hashlib.sha256(parameter_text(REGIMES[regime].parameter_file).encode()).hexdigest()
 
 
+def year_to_date(close: Close) -> dict[str, float]:
+    """Income by item, which later closes read."""
+    query = "select item, exact_sum(amount) from annual_income where this_year group by all order by all"
+    return dict(close.warehouse.rows(query))
+
+
 def _manifest(close: Close) -> dict[str, Any]:
     settings, quality = close.settings, close.quality()
-    year_to_date = "select item, exact_sum(amount) from annual_income where this_year group by all order by all"
     return {
         **settings.model_dump(include={"entity", "name", "valuation_date", "currency"}),
         "statuses": statuses(close),
         "year_start": settings.year_start,
-        "year_to_date": dict(close.warehouse.rows(year_to_date)),
+        "year_to_date": year_to_date(close),
         "rules": {name: _rules_hash(name) for name in settings.regimes},
         "checks": {
             "results": {check["name"]: check["result"] for check in quality.checks},
@@ -155,10 +193,9 @@ def _manifest(close: Close) -> dict[str, Any]:
 
 def _refresh_copies(results: Results, version: Version, optional: Sequence[str]) -> None:
     """File by file, since a folder can't be replaced in one step. The next run mends what a crash leaves half done."""
-    shown = [name for name in version.manifest["outputs"] if not name.endswith(".json")]
-    outdated = [name for name in optional if name not in shown]
+    outdated = [name for name in (*optional, DIFFERENCE) if name not in version.copied]
     held = []
-    for name in (*shown, MANIFEST, *outdated, REFUSED_FINDINGS):
+    for name in (*version.copied, *outdated, REFUSED_FINDINGS):
         source, copy = version.path / name, results.path / name
         try:
             if not source.exists():

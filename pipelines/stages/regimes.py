@@ -47,6 +47,8 @@ def _compute(regime: Regime[Any], close: Close) -> Outcome:
         close.log(regime.name, TEMPLATES, regime.name).add(*of_templates)
         close.log(regime.name, "classes", regime.name).add(*(f for f in refusal.findings if f.topic != TEMPLATES))
         return Outcome({"status": "refused"}, checks={TEMPLATES: False if of_templates else None})
+    if close.restatement:
+        filed = close.restatement.noted_in(filed)
 
     lines = [(code, line.label, filed.amounts[code], line.rule) for code, line in filed.graph.lines.items()]
     warehouse.create_from_rows(table, _LINE_COLUMNS, lines)
@@ -70,6 +72,7 @@ STAGES = [
         f"One row per line of the {regime.title} to {regime.regulator}.",
         partial(_compute, regime),
         deps=(*regime.reads, VALIDATION),  # validation's fingerprint covers close.toml
+        inputs=lambda close: close.restatement,
         regime=regime.name,
         has_templates=regime.template_proofs is not None,
     )

@@ -122,6 +122,16 @@ class Warehouse:
         finally:
             self.connection.unregister("frame")
 
+    @contextmanager
+    def attached(self, file: Path, name: str) -> Iterator[None]:
+        """Another database, to be read."""
+        literal = str(file).replace("'", "''")  # ATTACH takes no bound parameter
+        self.execute(f"attach '{literal}' as {quoted(name)} (read_only)")
+        try:
+            yield
+        finally:
+            self.execute(f"detach {quoted(name)}")
+
     def copy_to(self, file: Path, *, leaving_out: Sequence[str] = ()) -> None:
         """Write the tables to a new database, which holds little free space and no lock of ours."""
         if self._file and self._file.stat().st_size > _WORTH_COPYING_WHOLE and self._is_compact():
