@@ -51,13 +51,13 @@ def ingest(log: FindingLog, folder: ExtractFolder, extract: str) -> list[str]:
     if currency and currency.need == "optional" and extract != "fund_holdings":  # theirs is the fund's
         _default_currency(log, extract, settings.currency)
     if extract != "accounts":  # its items are copied into the ledger as they were given
-        _broaden(warehouse, described)
+        broaden(warehouse, described)
     return files
 
 
-def _broaden(warehouse: Warehouse, described: Contract) -> None:
+def broaden(warehouse: Warehouse, described: Contract, table: str | None = None) -> None:
     """A regime that knows nothing of a finer code then sees the one that it is a kind of."""
-    table = quoted(described.name)
+    table = quoted(table or described.name)
     for name, column in described.columns.items():
         if column.finer:
             warehouse.execute(f"alter table {table} add column finer_{name} varchar")

@@ -11,6 +11,7 @@ from lifecap.close.findings import Refusal
 from lifecap.close.stage import Outcome
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.instance import HOME, alive
 from lifecap.pipelines.jobs import FILES_TAG
 from lifecap.pipelines.operations.closes import extracts_of
@@ -68,8 +69,10 @@ class Closes:
 class Groups:
     """Publishes the group of a partition. It keeps what came of that, which Dagster would otherwise keep to itself."""
 
-    def __init__(self, out: Path, watch: Watch, file: "GroupFile | None" = None) -> None:
-        self._out, self._watch, self._file = out, watch, file
+    def __init__(
+        self, out: Path, watch: Watch, file: "GroupFile | None" = None, restating: Request | None = None
+    ) -> None:
+        self._out, self._watch, self._file, self._restating = out, watch, file, restating
         self.published: PublishedGroup | None = None
         self.failure: BaseException | None = None
 
@@ -86,7 +89,7 @@ class Groups:
             if found != (group, quarter):
                 raise Refusal(f"{file.path} is of {found[0]} at {found[1]}, not {group} at {quarter}.")
             with recording_group(file, self._out):
-                self.published = publish_group(file, self._out)
+                self.published = publish_group(file, self._out, self._restating)
         except Exception as error:
             self.failure = error
             self._watch.saw_failure(error)

@@ -22,6 +22,7 @@ from lifecap.pipelines.control.lock import input_changes, lock_of
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.restatement import Request, must_be_locked, restatement_of
 from lifecap.pipelines.store import DATABASE, Results, Version, sha256
+from lifecap.pipelines.views import keep_current
 
 
 @contextmanager
@@ -35,6 +36,7 @@ def locked(results: Results) -> Iterator[None]:
         except Timeout as error:
             raise Refusal(f"{results.path} is in use by another run. Wait for it to finish.") from error
         yield
+    keep_current(results)
 
 
 @contextmanager

@@ -13,7 +13,6 @@ from lifecap.pipelines.commands.run import QUIET, show_published, show_returns, 
 from lifecap.pipelines.control.lock import lock_of
 from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.definitions import GROUP_JOB, defs
-from lifecap.pipelines.group.publishing import publish_group
 from lifecap.pipelines.instance import open_instance, tuned_for_one_run
 from lifecap.pipelines.partitions import add_group_partition
 from lifecap.pipelines.resources import Groups
@@ -25,9 +24,7 @@ def run_group(path: Path, out: Path, *, brief: bool = False, restating: Request 
     run_id = str(uuid4())
     with watched(out, Subject(is_group=True, source=path), run_id) as watch:
         file = GroupFile(path)
-        if restating:
-            publish_group(file, out, restating)
-        status = _run(file, out, run_id, watch, brief=brief)
+        status = _run(file, out, run_id, watch, restating, brief=brief)
     results = Results.of_group(out, file.settings.group, file.settings.valuation_date)
     if restating:
         show_restated(results)
@@ -36,8 +33,8 @@ def run_group(path: Path, out: Path, *, brief: bool = False, restating: Request 
     return status
 
 
-def _run(file: GroupFile, out: Path, run_id: str, watch: Watch, *, brief: bool) -> int:
-    settings, groups = file.settings, Groups(out, watch, file)
+def _run(file: GroupFile, out: Path, run_id: str, watch: Watch, restating: Request | None, *, brief: bool) -> int:
+    settings, groups = file.settings, Groups(out, watch, file, restating)
     with open_instance(out) as instance, tuned_for_one_run(instance, run_id):
         defs.resolve_job_def(GROUP_JOB).execute_in_process(
             run_config=QUIET,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -22,7 +21,8 @@ from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.pack import shown
 from lifecap.filings.tables import Returns
 from lifecap.pipelines.close import Close
-from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, say, show_findings
+from lifecap.pipelines.cluster.spreading import spreading
+from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, on_a_terminal, say, show_findings
 from lifecap.pipelines.commands.control import show_lock, show_restated
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.restatement import Request
@@ -50,7 +50,13 @@ _DOING = {
 
 
 def run_close(
-    extracts: Path, out: Path, only: Sequence[str] = (), *, brief: bool = False, restating: Request | None = None
+    extracts: Path,
+    out: Path,
+    only: Sequence[str] = (),
+    *,
+    brief: bool = False,
+    restating: Request | None = None,
+    scheduler: str | None = None,
 ) -> int:
     """`brief` leaves the open points to the report."""
     run_id = str(uuid4())
@@ -58,6 +64,7 @@ def run_close(
         close = stack.enter_context(open_close(ExtractFolder(extracts), out, STAGES, only, restating))
         if close.lock and not close.restatement:
             return _report_locked(close.lock, show_version(close.results, close.lock.current, OPTIONAL), out, brief)
+        stack.enter_context(spreading(out, scheduler))
         instance = stack.enter_context(open_instance(out))
         closes = Closes(out, stack, watch)
         closes.adopt(close)
@@ -78,12 +85,12 @@ def _progress(close: Close) -> Iterator[None]:
     """A bar on a terminal; elsewhere, a line as each part of the close begins."""
     begun: dict[str, str] = {}
     columns = (TextColumn("{task.description:<22}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(), transient=True, disable=not sys.stdout.isatty()) as bar:
+    with Progress(*columns, console=Console(), transient=True, disable=not on_a_terminal()) as bar:
         task = bar.add_task("Starting", total=len(STAGES))
 
         def on_stage(stage: Stage) -> None:
             if bar.disable and stage.group not in begun.values():
-                print(f"{_DOING[stage.group]}...", flush=True)
+                say(f"{_DOING[stage.group]}...", flush=True)
             begun[stage.name] = stage.group
             bar.update(task, description=_DOING[stage.group], completed=len(begun) - 1)
 

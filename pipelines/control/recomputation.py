@@ -23,6 +23,7 @@ from lifecap.pipelines.control.restatement import difference_rows, read_table
 from lifecap.pipelines.group.closes import close_to_json, kept_close, read_close
 from lifecap.pipelines.group.publishing import recompute_group
 from lifecap.pipelines.rebuilding import closes_not_found, rebuilt
+from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.publishing import year_to_date
 from lifecap.pipelines.stages.regimes import returns
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
@@ -89,7 +90,7 @@ def _recompute_close(verdict: Verdict, version: Version, scratch: Path, *, same_
 def _write_the_rest(close: Close) -> None:
     settings = close.settings
     for stage in close.stages.values():
-        if stage.group in ("exposures", "valuation") or stage.name == VALUATION_FILING:
+        if stage.group in ("exposures", "valuation") or stage.name in (VALUATION_FILING, ALLOCATION):
             close.bring_up_to_date(stage.name)
     for regime in settings.regimes:
         close.bring_up_to_date(f"{regime}_return")

@@ -27,6 +27,7 @@ from lifecap.pipelines.control.lock import lock_of
 from lifecap.pipelines.control.restatement import Restatement, write_difference
 from lifecap.pipelines.stages.earlier import earlier_closes, files_read
 from lifecap.pipelines.stages.extracts import input_files
+from lifecap.pipelines.stages.filings import FILINGS, OPTIONAL_FILINGS
 from lifecap.pipelines.stages.regimes import statuses
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
 from lifecap.pipelines.store import (
@@ -46,8 +47,8 @@ from lifecap.pipelines.store import (
 from lifecap.regimes.registry import REGIMES
 
 PUBLISHED = "published_close"
-_FILINGS = (*(f"{name}_return" for name in REGIMES), "report", VALUATION_FILING)
-OPTIONAL = (*(name + end for name in REGIMES for end in (".xlsx", "_templates.csv")), *SIDE_BY_SIDE)
+_FILINGS = (*FILINGS, VALUATION_FILING)
+OPTIONAL = (*(name + end for name in REGIMES for end in (".xlsx", "_templates.csv")), *SIDE_BY_SIDE, *OPTIONAL_FILINGS)
 
 Fill = Callable[[Path], dict[str, Any]]  # writes a version's files, and gives its own part of the manifest
 
@@ -188,6 +189,8 @@ def _manifest(close: Close) -> dict[str, Any]:
             | {"manifest_sha256": sha256(each.path / MANIFEST)}
             for each in earlier_closes(close)
         ],
+        # Those of the report's trend. No return rests on them, so they outdate nothing.
+        "closes_shown": close.outcome("report").figures.get("closes_shown", []),
     }
 
 
