@@ -99,19 +99,18 @@ def _numbers(file: Path) -> Iterator[tuple[str, Any]]:
 
 
 def table_differences(warehouse: Warehouse, published: Path, leaving_out: Collection[str]) -> list[str]:
+    """Of the tables that both have. One that a stale regime left behind is made again by no run."""
     with warehouse.attached(published, "published"):
         listed = "select table_name from duckdb_tables() where database_name = $name and not temporary order by 1"
         own = {table for (table,) in warehouse.rows(listed, {"name": warehouse.scalar("select current_database()")})}
         return [
             f"{published.name}: the table {table} is not what the inputs give."
             for (table,) in warehouse.rows(listed, {"name": "published"})
-            if table not in leaving_out and not _is_the_same(warehouse, quoted(table), is_made=table in own)
+            if table in own and table not in leaving_out and not _is_the_same(warehouse, quoted(table))
         ]
 
 
-def _is_the_same(warehouse: Warehouse, table: str, *, is_made: bool) -> bool:
-    if not is_made:
-        return not warehouse.scalar(f"select count(*) from published.{table}")
+def _is_the_same(warehouse: Warehouse, table: str) -> bool:
     sides = (f"published.{table}", table)
     columns, other = (warehouse.rows(f"select column_name, column_type from (describe {side})") for side in sides)
     if columns != other:

@@ -25,7 +25,7 @@ from lifecap.pipelines.group.publishing import recompute_group
 from lifecap.pipelines.rebuilding import closes_not_found, rebuilt
 from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.publishing import year_to_date
-from lifecap.pipelines.stages.regimes import returns
+from lifecap.pipelines.stages.regimes import returns, statuses
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
 from lifecap.pipelines.store import DATABASE, DIFFERENCE, MANIFEST, Version
 from lifecap.regimes.side_by_side import side_by_side
@@ -80,8 +80,8 @@ def _recompute_close(verdict: Verdict, version: Version, scratch: Path, *, same_
         made = returns(close)
         write_summary(scratch / "summary.csv", made)
         write_lines(scratch / "lines.csv", made)
-        stated = version.manifest["year_to_date"]
-        verdict.faults += figure_differences(f"{MANIFEST}, year_to_date", stated, year_to_date(close))
+        for key, again in (("year_to_date", year_to_date(close)), ("statuses", statuses(close))):
+            verdict.faults += figure_differences(f"{MANIFEST}, {key}", version.manifest[key], again)
         if same_code:
             _write_the_rest(close)
             verdict.faults += table_differences(warehouse, version.path / DATABASE, leaving_out=_OF_THE_CHECKS)
