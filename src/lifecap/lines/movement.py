@@ -38,6 +38,11 @@ class Step:
     includes: tuple[str, ...] = ()  # the earlier steps that the regime couldn't compute apart from this one
 
     @property
+    def short_label(self) -> str:
+        """For a chart's axis, where a long run of merged steps wouldn't fit."""
+        return self.label if len(self.label) <= 44 else f"{self.label.partition(', with ')[0]} and more"
+
+    @property
     def change(self) -> Position:
         return self.after - self.before
 
@@ -85,6 +90,7 @@ class Movement:
     new_label: str
     walks: list[Walk]
     notes: list[str] = field(default_factory=list)  # on the whole comparison, such as a regime that one close lacks
+    faults: list[str] = field(default_factory=list)  # of the regimes whose reruns don't reach the new close
 
     def walk(self, regime: str) -> Walk | None:
         return next((walk for walk in self.walks if walk.regime == regime), None)

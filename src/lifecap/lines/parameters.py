@@ -125,6 +125,10 @@ class Parameters:
         """Every single number, for labelling rows with. This doesn't count as reading them."""
         return {name: float(each.value) for name, each in self._in_force.items() if type(each.value) in (int, float)}
 
+    def in_force(self) -> dict[str, Any]:
+        """Every value, to tell two sets of rules apart. This doesn't count as reading them."""
+        return {name: each.value for name, each in self._in_force.items()}
+
     def used(self) -> list[Parameter]:
         return [parameter for name, parameter in self._in_force.items() if name in self._read]
 

@@ -1,0 +1,116 @@
+"""A close on its way from the old to the new. Beside each input table it has both ends, as `old_...` and `new_...`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from lifecap.close.warehouse import quoted
+from lifecap.data_contracts.contract import EXTRACTS
+from lifecap.data_contracts.ingest import RULES
+from lifecap.lines.parameters import Parameters
+from lifecap.pipelines.analysis.rerun import EVERYTHING, Computed, Rerun
+from lifecap.pipelines.close import Close
+from lifecap.regimes.regime import Context, Regime
+from lifecap.regimes.registry import REGIMES
+
+SQL = Path(__file__).parent
+BASIS = ("basis", "products", "product_tables", "rate_tables")
+INPUTS = (*EXTRACTS, *BASIS, "annual_income", "earlier_lines")
+APART = 10**14  # added to a source_row, so that rows of both closes can stand in one table
+_IDLE = {"source_file", "source_row", "description", "reference"}  # no figure depends on these columns
+# Nor on the settings that say how the extracts are read, checked or titled.
+_IDLE_SETTINGS = {"name", "address", "regimes", "date_order", "extracts", "tolerances", "checks"}
+
+Inputs = dict[str, Any]
+
+
+class _UnfiledClose(Close):
+    def context(self, regime: Regime[Any]) -> Context[Any]:
+        """Its overrides were made for the date of its rules, so none of them lapses."""
+        overrides = self.settings.parameters.get(regime.name, {})
+        return replace(
+            super().context(regime), parameters=Parameters(regime.parameter_file, self.rules_date, overrides)
+        )
+
+
+class Between:
+    """It takes over `old`'s database, and only reads `new`'s."""
+
+    def __init__(self, old: Rerun, new: Rerun, regimes: Sequence[str]) -> None:
+        self.warehouse, self.regimes = old.warehouse, list(regimes)
+        self.old, self.new = (side.close.settings.model_copy(update={"regimes": self.regimes}) for side in (old, new))
+        self.close = _UnfiledClose(old.close.folder, old.close.results, self.warehouse, old.close.stages)
+        self.close.settings, self.close.chosen, self.close.filings = self.old, self.regimes, old.close.filings
+        self.notes: list[str] = []
+        self._rerun = Rerun(self.close, {name: new.base[name] for name in regimes})
+        self._keep_both_ends(new)
+        self.columns = {
+            table: [name for name, _ in self.warehouse.columns(table) if name not in _IDLE] for table in INPUTS
+        }
+        self._last_computed: Inputs | None = self.inputs(with_places=True)
+
+    def _keep_both_ends(self, new: Rerun) -> None:
+        file = self.close.filings / "new_inputs.duckdb"
+        tables = [name for (name,) in new.warehouse.rows("select table_name from duckdb_tables()")]
+        new.warehouse.copy_to(file, leaving_out=[name for name in tables if name not in INPUTS])
+        literal = str(file).replace("'", "''")  # ATTACH takes no bound parameter
+        self.warehouse.execute(f"attach '{literal}' as new_close (read_only)")
+        for table in INPUTS:
+            self.warehouse.create(f"old_{table}", f"from {table}", temp=True)
+            self.warehouse.create(f"new_{table}", f"from new_close.{table}", temp=True)
+        self.warehouse.execute("detach new_close")
+
+    @property
+    def same_date(self) -> bool:
+        return self.old.valuation_date == self.new.valuation_date
+
+    def change(self, **settings: Any) -> None:
+        self.close.settings = self.close.settings.model_copy(update=settings)
+
+    def take(self, *tables: str) -> None:
+        for table in tables:
+            self.warehouse.create(table, f"from new_{table}")
+
+    def pair(self, table: str, keys: Iterable[Sequence[str]], where: str = "true") -> None:
+        """Create `<table>_pairs`: the rows that are one thing in both closes, by each key in turn and then in order."""
+        self.warehouse.create_from_rows(f"{table}_pairs", {"old_row": "bigint", "new_row": "bigint"}, temp=True)
+        template = (SQL / "pairs.sql").read_text(encoding="utf-8")
+        for key in keys:
+            self.warehouse.execute(template.format(table=table, key=", ".join(map(quoted, key)), where=where))
+
+    def values(self, regime: str) -> Mapping[str, Any]:
+        overrides = self.close.settings.parameters.get(regime, {})
+        return Parameters(REGIMES[regime].parameter_file, self.close.rules_date, overrides).in_force()
+
+    def digest(self, table: str, columns: Sequence[str] = ()) -> Any:
+        """Whatever the order of its rows. A hash of numbers alone would often miss that two of them changed places."""
+        cells = ", ".join(map(quoted, columns)) or "*columns(*)"
+        return self.warehouse.scalar(f"select sum(hash(row({cells})::varchar)) from {table}")
+
+    def inputs(self, *, with_places: bool = False) -> Inputs:
+        """Derived tables name the rows that they come from, so for them a row that only moved has changed."""
+        digests = {table: self.digest(table, () if with_places else self.columns[table]) for table in INPUTS}
+        settings = self.close.settings.model_dump(exclude={*_IDLE_SETTINGS, "parameters", "elections"})
+        elections = self.close.settings.elections
+        of_regimes = {name: (self.values(name), elections.get(name, {})) for name in self.regimes}
+        return {**digests, EVERYTHING: (settings, of_regimes)}
+
+    def convert(self) -> None:
+        self.warehouse.create("exchange_rates", RULES / "exchange_rates.sql", {"currency": self.new.currency})
+
+    def recompute(self, *, afresh: bool = False) -> Computed:
+        now, last = self.inputs(with_places=True), self._last_computed
+        self._last_computed = None  # until every stage has run
+        changed = {EVERYTHING} if afresh or last is None else differing(last, now)
+        self.convert()
+        self.warehouse.create("tie_outs", RULES / "tie_outs.sql")
+        computed = self._rerun.recompute({"basis" if name in BASIS else name for name in changed})
+        self._last_computed = now
+        return computed
+
+
+def differing(before: Inputs, after: Inputs) -> set[str]:
+    return {name for name in after if before[name] != after[name]}

@@ -1,0 +1,174 @@
+"""The steps from the old close to the new, in their order. Each changes some inputs, and says which."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from lifecap.close.findings import Refusal
+from lifecap.filings.pack import shown
+from lifecap.pipelines.analysis.movement import basis, elections, holdings, policies
+from lifecap.pipelines.analysis.movement.between import APART, INPUTS, Between
+from lifecap.pipelines.analysis.movement.bookkeeping import Books, OtherSide
+from lifecap.pipelines.analysis.movement.ledger import settle
+from lifecap.pipelines.analysis.movement.wording import counted, listed
+from lifecap.regimes.registry import REGIMES
+
+
+@dataclass(frozen=True)
+class Change:
+    name: str
+    group: str
+    label: str
+    apply: Callable[[Between, Books], str]
+    other_side: OtherSide | None = None
+
+
+def prepare(between: Between) -> None:
+    """Pair the two closes' rows, and add what only the new one's business needs, which changes no figure."""
+    holdings.pair(between)
+    policies.pair(between)
+    basis.add_new_products(between)
+    for table in ("fx", "curves"):
+        between.warehouse.execute(
+            f"""insert into {table} select * replace (source_row + $apart as source_row)
+            from new_{table} anti join old_{table} using (currency)""",
+            {"apart": APART},
+        )
+
+
+def _rules(between: Between, books: Books) -> str:
+    before = {name: between.values(name) for name in between.regimes}
+    close, new = between.close, between.new
+    taxed = ["the tax rate"] if close.settings.tax_rate != new.tax_rate else []
+    close.rules_date = new.valuation_date
+    between.change(parameters=new.parameters, tax_rate=new.tax_rate)
+    for regime in map(REGIMES.__getitem__, between.regimes):
+        if regime.restate:
+            with suppress(Refusal):  # the curves then stay as they are until their own step
+                regime.restate(close.context(regime))
+    after = {name: between.values(name) for name in between.regimes}
+    said = listed([*taxed, *elections.differences(before, after)])
+    return f"Changed: {said}." if said else ""
+
+
+def _curves(between: Between, books: Books) -> str:
+    cells = "curve, currency, term, rate"
+    between.warehouse.create("curves_before", "from curves", temp=True)
+    between.warehouse.execute(
+        """create or replace table curves as from new_curves
+        union all from curves_before anti join new_curves using (currency)"""
+    )
+    currencies = between.warehouse.rows(
+        f"""select distinct currency from (select {cells} from curves except select {cells} from curves_before)
+        order by currency"""
+    )
+    return f"New curves for {listed(code for (code,) in currencies)}." if currencies else ""
+
+
+def _fx(between: Between, books: Books) -> str:
+    moves = between.warehouse.rows(
+        """select currency, new.rate / fx.rate - 1 from fx join new_fx as new using (currency)
+        where new.rate <> fx.rate order by currency"""
+    )
+    between.warehouse.execute("update fx set rate = new.rate from new_fx as new where new.currency = fx.currency")
+    return f"Against {between.new.currency}: {listed(f'{code} {move:+.1%}' for code, move in moves)}."
+
+
+def _capital(between: Between, books: Books) -> str:
+    was = between.digest("capital_instruments", between.columns["capital_instruments"])
+    between.take("capital_instruments")
+    paid = books.raise_and_pay_capital()
+    parts = [
+        f"share capital of {shown(paid['shares'])}" if paid["shares"] else "",
+        f"dividends of {shown(paid['dividends'])}" if paid["dividends"] else "",
+        "capital instruments" * (was != between.digest("capital_instruments", between.columns["capital_instruments"])),
+    ]
+    return f"Movements in {listed(parts)}."
+
+
+def _time(between: Between, books: Books) -> str:
+    if between.same_date:
+        return ""
+    between.change(valuation_date=between.new.valuation_date, financial_year_start=between.new.financial_year_start)
+    between.take("history", "earlier_lines")
+    elections.take(between, "earlier")
+    if not any(account.old != account.new for account in books.ledger.accounts if account.side == "income"):
+        between.take("annual_income")
+    return f"The date moves from {between.old.valuation_date} to {between.new.valuation_date}."
+
+
+def _earlier(between: Between, books: Books) -> str:
+    between.take("history", "earlier_lines")
+    if between.same_date:
+        between.warehouse.execute(
+            """delete from annual_income where not this_year;
+            insert into annual_income from new_annual_income where not this_year"""
+        )
+    return ""
+
+
+def _ledger(between: Between, books: Books) -> str:
+    accounts = [account for account in books.ledger.accounts if account.left]
+    profit = -sum(account.left for account in accounts if account.side in ("equity", "income"))
+    settle(accounts)
+    between.take("leases", "annual_income")
+    moved = f"{counted(len(accounts), 'account')} moved, which changes the ledger's equity by {shown(profit)}."
+    return moved if accounts else ""
+
+
+def _elections(between: Between, books: Books) -> str:
+    before = between.close.settings
+    between.change(elections=between.new.elections, country=between.new.country)
+    between.change(financial_year_start=between.new.financial_year_start)
+    changed = [
+        name for name in ("country", "financial_year_start") if getattr(before, name) != getattr(between.new, name)
+    ]
+    return f"Changed: {listed(changed)}." if changed else ""
+
+
+def all_the_rest(between: Between) -> None:
+    between.close.settings = between.new
+    between.close.rules_date = between.new.valuation_date
+    between.take(*INPUTS)
+
+
+_TAX = ("deferred_tax_assets", "deferred_tax_liabilities", "income_tax")
+_GAINS = (
+    *("unrealized_gains", "unrealized_gains_real_estate", "revaluation_reserves", "retained_earnings"),
+    *("participating_surplus", "non_participating_surplus", "head_office_account", "investment_income", "other_income"),
+    *_TAX,
+)
+_PREMIUMS = ("premium_income", "individual_health_premiums", "group_health_premiums", "ceded_premiums")
+_BUSINESS = (
+    *("cash", "retained_earnings", "head_office_account", "participating_surplus", "non_participating_surplus"),
+    *("risk_adjustment", "csm", "deferred_acquisition_costs", "reinsurance_assets", "policy_loans"),
+    *("claims", "change_in_reserves", "commissions", *_PREMIUMS, *_TAX),
+)
+_GAIN = OtherSide(_GAINS, ("unrealized_gains", "retained_earnings"))
+_TRANSLATION = OtherSide(_GAINS, ("retained_earnings", "unrealized_gains", "retained_earnings"))
+_TRADE = OtherSide(("cash", "securities_receivable", "accrued_investment_income", *_GAINS), ("cash",))
+_CAPITAL = OtherSide(("cash",), ("cash",))
+_POLICIES = OtherSide(_BUSINESS, ("cash",))
+
+TIME = "time"
+CHANGES = (
+    Change("rules", "Rules", "Rules and parameters", _rules),
+    Change("assumptions", "Assumptions", "Assumptions", basis.assumptions),
+    Change("curves", "Markets", "Yield curves", _curves),
+    Change("fx", "Markets", "Exchange rates", _fx, _TRANSLATION),
+    Change("prices", "Markets", "Prices", holdings.prices, _GAIN),
+    Change("trades", "Investments", "Trades and maturities", holdings.trades, _TRADE),
+    Change("ratings", "Investments", "Rating changes", holdings.ratings),
+    Change("capital", "Capital", "Capital raised or paid out", _capital, _CAPITAL),
+    Change("ended", "Policies", "Ended policies", policies.ended, _POLICIES),
+    Change(TIME, "Time", "Passage of time", _time),
+    Change("remaining", "Policies", "Remaining policies", policies.remaining, _POLICIES),
+    Change("new", "Policies", "New policies", policies.new_business, _POLICIES),
+    Change("reinsurance", "Policies", "Reinsurance", policies.reinsurance, _POLICIES),
+    Change("own_model", "Policies", "Your own model's results", policies.own_model, _POLICIES),
+    Change("earlier", "Other", "Earlier periods' figures", _earlier),
+    Change("ledger", "Other", "Earnings and other ledger movements", _ledger),
+    Change("elections", "Other", "Elections and amounts in close.toml", _elections),
+)
