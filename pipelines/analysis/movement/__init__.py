@@ -15,7 +15,6 @@ from lifecap.pipelines.analysis.rerun import Rerun, rerun_of_version
 from lifecap.pipelines.store import Version, return_from_json
 
 OnStep = Callable[[str], None]
-_CODE = ("lifecap", "Rules")
 
 
 def compare(old: Version, new: Version, regimes: Sequence[str] = (), on_step: OnStep = lambda label: None) -> Movement:
@@ -82,8 +81,8 @@ def _movement(
         trails = {name: Trail(Position.of(opening[name])) for name in regimes}
         for name, trail in trails.items():
             if not same(trail.at, Position.of(starts[name])):
-                what = f"lifecap {version.manifest['code']['lifecap']} published the old close, and this one computes it otherwise."
-                trail.add(*_CODE, "Changes in lifecap itself", Position.of(starts[name]), what)
+                what = "Another version of lifecap published the old close, and this one computes it otherwise."
+                trail.add("lifecap", "Rules", "Changes in lifecap itself", Position.of(starts[name]), what)
         between = Between(old, new, regimes)
         walk(between, trails, {name: Position.of(ends[name]) for name in regimes}, on_step)
         named = movers.largest(between, *shares)

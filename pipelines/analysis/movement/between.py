@@ -21,8 +21,7 @@ BASIS = ("basis", "products", "product_tables", "rate_tables")
 INPUTS = (*EXTRACTS, *BASIS, "annual_income", "earlier_lines")
 APART = 10**14  # added to a source_row, so that rows of both closes can stand in one table
 _IDLE = {"source_file", "source_row", "description", "reference"}  # no figure depends on these columns
-# Nor on the settings that say how the extracts are read, checked or titled.
-_IDLE_SETTINGS = {"name", "address", "regimes", "date_order", "extracts", "tolerances", "checks"}
+_SETTINGS = {"valuation_date", "country", "tax_rate", "financial_year_start"}  # the others say how to read and check
 
 Inputs = dict[str, Any]
 
@@ -93,7 +92,7 @@ class Between:
     def inputs(self, *, with_places: bool = False) -> Inputs:
         """Derived tables name the rows that they come from, so for them a row that only moved has changed."""
         digests = {table: self.digest(table, () if with_places else self.columns[table]) for table in INPUTS}
-        settings = self.close.settings.model_dump(exclude={*_IDLE_SETTINGS, "parameters", "elections"})
+        settings = self.close.settings.model_dump(include=_SETTINGS)
         elections = self.close.settings.elections
         of_regimes = {name: (self.values(name), elections.get(name, {})) for name in self.regimes}
         return {**digests, EVERYTHING: (settings, of_regimes)}

@@ -89,7 +89,8 @@ def ratings(between: Between, books: Books) -> str:
     between.take(*_EXTRACTS)
     warehouse.execute(
         """update fx set sovereign_rating = new.sovereign_rating from new_fx as new where new.currency = fx.currency;
-        update reinsurers set rating = new.rating from new_reinsurers as new where new.reinsurer = reinsurers.reinsurer"""
+        update reinsurers set rating = new.rating from new_reinsurers as new
+        where new.reinsurer = reinsurers.reinsurer"""
     )
     return f"New ratings or credit standing of {counted(count, 'holding')}." if count else ""
 

@@ -123,7 +123,7 @@ class Ledger:
         }
 
     def write(self) -> None:
-        """Cash that one step spends before a later one brings it in is borrowed, since no rule charges less than none."""
+        """Cash that one step spends before a later one brings it in is borrowed, so that it isn't negative."""
         rows, borrowed = [], 0.0
         for account in self.accounts:
             balance = max(account.now, min(0, account.old, account.new)) if account.item == "cash" else account.now

@@ -87,7 +87,7 @@ def reinsurance(between: Between, books: Books) -> str:
     between.warehouse.execute(
         """create or replace table reinsurers as from new_reinsurers
         union all select * replace (source_row + $apart as source_row) from reinsurers
-        where reinsurer in (select reinsurer from treaties) and reinsurer not in (select reinsurer from new_reinsurers)""",
+        where reinsurer in (select reinsurer from treaties except select reinsurer from new_reinsurers)""",
         {"apart": APART},
     )
     return ""

@@ -128,6 +128,11 @@ def _elections(between: Between, books: Books) -> str:
     return f"Changed: {listed(changed)}." if changed else ""
 
 
+def _adjustments(between: Between, books: Books) -> str:
+    between.take("adjustments")
+    return f"The new close has {counted(between.warehouse.count('adjustments'), 'adjustment') or 'none'}."
+
+
 def all_the_rest(between: Between) -> None:
     between.close.settings = between.new
     between.close.rules_date = between.new.valuation_date
@@ -171,4 +176,5 @@ CHANGES = (
     Change("earlier", "Other", "Earlier periods' figures", _earlier),
     Change("ledger", "Other", "Earnings and other ledger movements", _ledger),
     Change("elections", "Other", "Elections and amounts in close.toml", _elections),
+    Change("adjustments", "Other", "Manual adjustments", _adjustments),
 )

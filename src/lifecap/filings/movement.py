@@ -51,8 +51,7 @@ def _step_rows(movement: Movement, walk: Walk) -> Iterator[tuple[str, ...]]:
 
 def write_movers(path: Path, movement: Movement) -> None:
     rows = (
-        (walk.regime, each.kind, each.name, each.description, each.what)
-        + tuple(unrounded(getattr(each, name)) for name in _MOVER_FIGURES)
+        (walk.regime, *astuple(each)[:4], *(unrounded(getattr(each, name)) for name in _MOVER_FIGURES))
         for walk in movement.walks
         for each in walk.movers
     )

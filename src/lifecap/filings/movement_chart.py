@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 from typing import Any, Literal
 
 import altair as alt
@@ -22,7 +23,7 @@ Measure = Literal["ratio", "available", "required"]
 def waterfall(movement: Movement, walk: Walk, measure: Measure = "ratio") -> str:
     """Nothing, if there are no steps or a ratio is undefined.
 
-    The steps are small beside the whole, so the scale doesn't start at nil. The two closes are therefore marks, not bars.
+    The steps are small beside the whole, so the scale doesn't start at nil. The closes are therefore not bars.
     """
     path = [getattr(each, measure) for each in (walk.opening, *(step.after for step in walk.steps))]
     if not walk.steps or any(map(math.isnan, path)):
@@ -33,7 +34,7 @@ def waterfall(movement: Movement, walk: Walk, measure: Measure = "ratio") -> str
         colour = _BETTER if (end > start) == (measure != "required") else _WORSE
         rows.append(_row(step.short_label, start, end, signed(end - start, unit), GREY if end == start else colour))
     rows.append(_row(movement.new_label, path[-1], path[-1], shown(path[-1], unit), NAVY, close=True))
-    for row, following in zip(rows, rows[1:], strict=False):
+    for row, following in pairwise(rows):
         row["next"] = following["label"]
 
     low, high = min(path), max(path)
