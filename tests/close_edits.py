@@ -57,7 +57,7 @@ class Files:
 
 OVERRIDES = {
     "bahamas": '"asset_default.equipment" = 0.5',
-    "jamaica": '"operational.diversified" = 0.2',
+    "jamaica": '"operational" = 0.1',
     "canada_licat": '"scalar" = 1.05',
     "solvency2": '"risk_margin.cost_of_capital" = 0.05',
     "bermuda_bscr": '"risk_margin.cost_of_capital" = 0.05',
@@ -224,7 +224,14 @@ def election(files):
 
 def adjustment(files):
     files.tables["adjustments"] = [
-        {"regime": files.regime, "line": "available", "amount": -25_000, "reason": "A late claim", "author": "Preparer"}
+        {
+            "regime": files.regime,
+            "line": "available",
+            "action": "add",
+            "amount": -25_000,
+            "reason": "A late claim",
+            "author": "Preparer",
+        }
     ]
 
 

@@ -44,11 +44,14 @@ class Between:
         self.close = _UnfiledClose(old.close.folder, old.close.results, self.warehouse, old.close.stages)
         self.close.settings, self.close.chosen, self.close.filings = self.old, self.regimes, old.close.filings
         self.notes: list[str] = []
+        self._values: dict[Any, Mapping[str, Any]] = {}
         self._rerun = Rerun(self.close, {name: new.base[name] for name in regimes})
         self._keep_both_ends(new)
         self.columns = {
             table: [name for name, _ in self.warehouse.columns(table) if name not in _IDLE] for table in INPUTS
         }
+        unlike = differing(*(self._digests(INPUTS, prefix=f"{end}_") for end in ("old", "new")))
+        self._moving = sorted(unlike | {"ledger", "curves"})  # rules may restate curves, and any step post
         self._last_computed: Inputs | None = self.inputs(with_places=True)
 
     def _keep_both_ends(self, new: Rerun) -> None:
@@ -77,21 +80,36 @@ class Between:
         """Create `<table>_pairs`: the rows that are one thing in both closes, by each key in turn and then in order."""
         self.warehouse.create_from_rows(f"{table}_pairs", {"old_row": "bigint", "new_row": "bigint"}, temp=True)
         template = (SQL / "pairs.sql").read_text(encoding="utf-8")
+        most = min(self.warehouse.count(f"{end}_{table}") for end in ("old", "new"))
         for key in keys:
-            self.warehouse.execute(template.format(table=table, key=", ".join(map(quoted, key)), where=where))
+            if most:
+                most -= self.warehouse.scalar(
+                    template.format(table=table, key=", ".join(map(quoted, key)), where=where)
+                )
 
     def values(self, regime: str) -> Mapping[str, Any]:
-        overrides = self.close.settings.parameters.get(regime, {})
-        return Parameters(REGIMES[regime].parameter_file, self.close.rules_date, overrides).in_force()
+        overrides, day = self.close.settings.parameters.get(regime, {}), self.close.rules_date
+        key = regime, day, repr(overrides)
+        if key not in self._values:
+            self._values[key] = Parameters(REGIMES[regime].parameter_file, day, overrides).in_force()
+        return self._values[key]
 
-    def digest(self, table: str, columns: Sequence[str] = ()) -> Any:
-        """Whatever the order of its rows. A hash of numbers alone would often miss that two of them changed places."""
-        cells = ", ".join(map(quoted, columns)) or "*columns(*)"
-        return self.warehouse.scalar(f"select sum(hash(row({cells})::varchar)) from {table}")
+    def digest(self, table: str) -> Any:
+        return self._digests([table])[table]
+
+    def _digests(self, tables: Sequence[str], *, prefix: str = "", with_places: bool = False) -> dict[str, Any]:
+        """Whatever the order of the rows. The second hash mixes a row's cells, so that no two can change rows unseen."""
+        places = ["source_row"] * with_places
+        cells = {table: [*self.columns[table], *(places if table in EXTRACTS else ())] for table in tables}
+        queries = [
+            f"select '{table}', sum(hash(hash({', '.join(map(quoted, cells[table]))}))) from {prefix}{table}"
+            for table in tables
+        ]
+        return dict(self.warehouse.rows(" union all ".join(queries)))
 
     def inputs(self, *, with_places: bool = False) -> Inputs:
         """Derived tables name the rows that they come from, so for them a row that only moved has changed."""
-        digests = {table: self.digest(table, () if with_places else self.columns[table]) for table in INPUTS}
+        digests = self._digests(INPUTS if with_places else self._moving, with_places=with_places)
         settings = self.close.settings.model_dump(include=_SETTINGS)
         elections = self.close.settings.elections
         of_regimes = {name: (self.values(name), elections.get(name, {})) for name in self.regimes}

@@ -66,14 +66,14 @@ class Books:
         return {"shares": -shares, "dividends": dividends}
 
     def follow(self, changed: Collection[str], other_side: OtherSide | None) -> bool:
-        """After a step has changed these tables. Says whether the ledger changed too."""
-        if changed and other_side:
+        """After a step has changed these tables, or posted. Says whether the ledger has changed."""
+        if other_side and (changed or self._posted):
             self._post_totals(changed)
-        moved = bool(self._posted) or bool(changed and other_side)
-        if other_side and moved:
             self._balance(other_side)
         self._posted, self._earmarked = 0.0, {}
-        return moved
+        if written := self.ledger.write():
+            self._follow_income()
+        return written
 
     def _post_totals(self, changed: Collection[str]) -> None:
         self._between.convert()
@@ -115,7 +115,7 @@ class Books:
                 amount -= part
         ledger.post(next(filter(ledger.moved, other_side.usual), other_side.usual[-1]), amount)
 
-    def follow_income(self) -> None:
+    def _follow_income(self) -> None:
         """An item of income that has reached its new balance counts in the twelve months."""
         if self._between.same_date:
             income = [each for each in self.ledger.accounts if each.side == "income"]

@@ -51,6 +51,7 @@ class Ledger:
                 setattr(account, end, row["balance"])
                 account.now = account.old
         self.accounts = list(found.values())
+        self._written: dict[Account, float] | None = None
 
     def of(self, item: str, currency: str | None = None) -> list[Account]:
         return [each for each in self.accounts if each.item == item and currency in (None, each.cells["currency"])]
@@ -122,8 +123,12 @@ class Ledger:
             "block": "non_participating",
         }
 
-    def write(self) -> None:
-        """Cash that one step spends before a later one brings it in is borrowed, so that it isn't negative."""
+    def write(self) -> bool:
+        """Says whether any balance has changed. Cash that is spent before a later step brings it in is borrowed."""
+        balances = {account: account.now for account in self.accounts if account.now}
+        if balances == self._written:
+            return False
+        self._written = balances
         rows, borrowed = [], 0.0
         for account in self.accounts:
             balance = max(account.now, min(0, account.old, account.new)) if account.item == "cash" else account.now
@@ -137,6 +142,7 @@ class Ledger:
         self._warehouse.insert_rows(
             "ledger", ([row[name] for name in self._columns] for row in numbered), self._columns
         )
+        return True
 
 
 def agree(one: float, other: float) -> bool:

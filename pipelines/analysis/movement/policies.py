@@ -52,10 +52,10 @@ def _altered(between: Between) -> int:
 
 
 def remaining(between: Between, books: Books) -> str:
-    others = between.digest("reconciling_items", between.columns["reconciling_items"])
+    others = between.digest("reconciling_items")
     between.warehouse.execute(SQL / "remaining.sql", {"apart": APART})
     _bring_treaties(between)
-    moved = others != between.digest("reconciling_items", between.columns["reconciling_items"])
+    moved = others != between.digest("reconciling_items")
     parts = [counted(_altered(between), "policy row"), "reserves that have no policy rows" if moved else ""]
     return f"New values or terms of {listed(parts)}." if any(parts) else ""
 

@@ -77,13 +77,13 @@ def _fx(between: Between, books: Books) -> str:
 
 
 def _capital(between: Between, books: Books) -> str:
-    was = between.digest("capital_instruments", between.columns["capital_instruments"])
+    was = between.digest("capital_instruments")
     between.take("capital_instruments")
     paid = books.raise_and_pay_capital()
     parts = [
         f"share capital of {shown(paid['shares'])}" if paid["shares"] else "",
         f"dividends of {shown(paid['dividends'])}" if paid["dividends"] else "",
-        "capital instruments" * (was != between.digest("capital_instruments", between.columns["capital_instruments"])),
+        "capital instruments" * (was != between.digest("capital_instruments")),
     ]
     return f"Movements in {listed(parts)}."
 

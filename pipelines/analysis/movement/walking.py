@@ -79,14 +79,13 @@ def walk(
         elected = between.close.settings.elections
         what = change.apply(between, books)
         elections.take(between, change.name)
-        books.follow(differing(before, between.inputs()) - {EVERYTHING}, change.other_side)
-        books.ledger.write()
-        books.follow_income()
+        changed = differing(before, between.inputs())
+        if not books.follow(changed - {EVERYTHING}, change.other_side) and not changed:
+            continue
         names, were = elections.names(between), names
         elections.follow_names(between, names ^ were)
         before, last = between.inputs(), before
-        if not (changed := differing(last, before)):
-            continue
+        changed = differing(last, before)
         # Policies that have aged without their premiums and reserves would be a close that means nothing.
         with_the_next = change.name == TIME and not policies.remain_unaltered(between)
         on_step(change.label)
