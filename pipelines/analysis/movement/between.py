@@ -22,6 +22,7 @@ INPUTS = (*EXTRACTS, *BASIS, "annual_income", "earlier_lines")
 APART = 10**14  # added to a source_row, so that rows of both closes can stand in one table
 _IDLE = {"source_file", "source_row", "description", "reference"}  # no figure depends on these columns
 _SETTINGS = {"valuation_date", "country", "tax_rate", "financial_year_start"}  # the others say how to read and check
+_FEW_POLICIES = 20_000  # on fewer, threads cost the database more than they save
 
 Inputs = dict[str, Any]
 
@@ -46,6 +47,8 @@ class Between:
         self.notes: list[str] = []
         self._values: dict[Any, Mapping[str, Any]] = {}
         self._rerun = Rerun(self.close, {name: new.base[name] for name in regimes})
+        if self.warehouse.count("policies") < _FEW_POLICIES:
+            self.warehouse.execute("set threads = 1")
         self._keep_both_ends(new)
         self.columns = {
             table: [name for name, _ in self.warehouse.columns(table) if name not in _IDLE] for table in INPUTS
@@ -98,7 +101,7 @@ class Between:
         return self._digests([table])[table]
 
     def _digests(self, tables: Sequence[str], *, prefix: str = "", with_places: bool = False) -> dict[str, Any]:
-        """Whatever the order of the rows. The second hash mixes a row's cells, so that no two can change rows unseen."""
+        """Whatever the order of the rows. The second hash mixes a row's cells, so that none changes rows unseen."""
         places = ["source_row"] * with_places
         cells = {table: [*self.columns[table], *(places if table in EXTRACTS else ())] for table in tables}
         queries = [
@@ -118,15 +121,21 @@ class Between:
     def convert(self) -> None:
         self.warehouse.create("exchange_rates", RULES / "exchange_rates.sql", {"currency": self.new.currency})
 
+    def derive(self, changed: Iterable[str], *tables: str) -> None:
+        self._rerun.outdate(_stages_of(changed))
+        self._rerun.refresh(*tables)
+
     def recompute(self, *, afresh: bool = False) -> Computed:
         now, last = self.inputs(with_places=True), self._last_computed
         self._last_computed = None  # until every stage has run
         changed = {EVERYTHING} if afresh or last is None else differing(last, now)
-        self.convert()
-        self.warehouse.create("tie_outs", RULES / "tie_outs.sql")
-        computed = self._rerun.recompute({"basis" if name in BASIS else name for name in changed})
+        computed = self._rerun.recompute(_stages_of(changed))
         self._last_computed = now
         return computed
+
+
+def _stages_of(tables: Iterable[str]) -> set[str]:
+    return {"basis" if name in BASIS else name for name in tables}
 
 
 def differing(before: Inputs, after: Inputs) -> set[str]:

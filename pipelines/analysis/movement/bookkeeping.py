@@ -17,7 +17,6 @@ _CONTROL_TOTALS = {
     "subordinated_debt": {"capital_instruments"},
 }
 _CEDED_FROM = {"policies", "treaties", "fx", "reconciling_items", *BASIS}
-_CEDED_STAGES = ("cessions", "net_amount_at_risk", "policy_sets", "reconciling_values", "ceded_policies")
 _CAPITAL = ("ordinary_shares", "contributed_surplus", "non_controlling_interest")
 
 
@@ -27,6 +26,7 @@ class OtherSide:
 
     likely: tuple[str, ...]
     usual: tuple[str, ...]  # the first that moved between the closes, or else the last
+    restates_balances: bool = False  # whether the step gives reinsurers their new balances, which otherwise follow
 
 
 class Books:
@@ -68,17 +68,17 @@ class Books:
     def follow(self, changed: Collection[str], other_side: OtherSide | None) -> bool:
         """After a step has changed these tables, or posted. Says whether the ledger has changed."""
         if other_side and (changed or self._posted):
-            self._post_totals(changed)
+            self._post_totals(changed, other_side)
             self._balance(other_side)
         self._posted, self._earmarked = 0.0, {}
         if written := self.ledger.write():
             self._follow_income()
         return written
 
-    def _post_totals(self, changed: Collection[str]) -> None:
+    def _post_totals(self, changed: Collection[str], other_side: OtherSide) -> None:
         self._between.convert()
-        if _CEDED_FROM.intersection(changed):
-            self._cede(with_balances="reinsurers" not in changed or "policies" in changed)
+        if _CEDED_FROM.intersection(changed) and self.ledger.moved("reinsurance_assets"):
+            self._cede(changed, with_balances=not other_side.restates_balances)
         before, self._totals = self._totals, self._add_up()
         changes = {}
         for item, currency in sorted({*before, *self._totals}, key=str):
@@ -94,11 +94,9 @@ class Books:
         growth = {currency: self._rates[currency] / rate for currency, rate in old_rates.items()}
         self._posted += self.ledger.retranslate(growth, leaving={*_CONTROL_TOTALS, *(item for item, _ in changes)})
 
-    def _cede(self, *, with_balances: bool) -> None:
-        close = self._between.close
+    def _cede(self, changed: Collection[str], *, with_balances: bool) -> None:
         self._warehouse.create("ceded_before", "from ceded_now", temp=True)
-        for name in _CEDED_STAGES:
-            close.stages[name].run(close)
+        self._between.derive(changed, "ceded_policies", "reconciling_values")
         self._warehouse.create("ceded_now", SQL / "ceded.sql", temp=True)
         if with_balances:
             self._warehouse.execute(SQL / "follow_cessions.sql", {"rounding": ROUNDING})

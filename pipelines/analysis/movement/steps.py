@@ -156,6 +156,7 @@ _TRANSLATION = OtherSide(_GAINS, ("retained_earnings", "unrealized_gains", "reta
 _TRADE = OtherSide(("cash", "securities_receivable", "accrued_investment_income", *_GAINS), ("cash",))
 _CAPITAL = OtherSide(("cash",), ("cash",))
 _POLICIES = OtherSide(_BUSINESS, ("cash",))
+_REINSURANCE = OtherSide(_BUSINESS, ("cash",), restates_balances=True)
 
 TIME = "time"
 CHANGES = (
@@ -171,8 +172,8 @@ CHANGES = (
     Change(TIME, "Time", "Passage of time", _time),
     Change("remaining", "Policies", "Remaining policies", policies.remaining, _POLICIES),
     Change("new", "Policies", "New policies", policies.new_business, _POLICIES),
-    Change("reinsurance", "Policies", "Reinsurance", policies.reinsurance, _POLICIES),
-    Change("own_model", "Policies", "Your own model's results", policies.own_model, _POLICIES),
+    Change("reinsurance", "Policies", "Reinsurance", policies.reinsurance, _REINSURANCE),
+    Change("own_model", "Policies", "Your own model's results", policies.own_model, _REINSURANCE),
     Change("earlier", "Other", "Earlier periods' figures", _earlier),
     Change("ledger", "Other", "Earnings and other ledger movements", _ledger),
     Change("elections", "Other", "Elections and amounts in close.toml", _elections),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import duckdb
 
@@ -102,7 +103,7 @@ def walk(
     _finish(between, trails, ends)
 
 
-def _concerns(regime: str, changed: set[str], before: tuple[object, dict], after: tuple[object, dict]) -> bool:
+def _concerns(regime: str, changed: set[str], before: Any, after: Any) -> bool:
     """Another regime's parameters and elections don't."""
     return changed != {EVERYTHING} or before[0] != after[0] or before[1][regime] != after[1][regime]
 
