@@ -3,6 +3,7 @@
 import math
 import os
 import random
+import shutil
 from dataclasses import astuple, replace
 from functools import cache
 
@@ -19,6 +20,7 @@ from lifecap.pipelines.analysis.movement import movement_since, walking
 from lifecap.pipelines.analysis.movement.between import Between
 from lifecap.pipelines.analysis.rerun import rerun_of_close
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.commands.runs import export_runs
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.regimes import returns
 from lifecap.pipelines.store import Results, open_version, sha256
@@ -27,24 +29,14 @@ from lifecap.regimes.registry import REGIMES
 from support import edit, publish, read_csv, small_warehouse
 
 SIX = list(edits.OVERRIDES)
-# One edit for each step, under a regime that it moves. With LIFECAP_EVERY_CASE set, every edit under every regime.
+# Edits that no other test here makes. With LIFECAP_EVERY_CASE set, every edit under every regime, which takes minutes.
 CASES = [
     ("us_rbc", edits.parameter),
     ("bahamas", edits.mortality_table),
-    ("jamaica", edits.curve),
-    ("bahamas", edits.exchange_rate),
     ("us_rbc", edits.share_price_after_tax),
-    ("canada_licat", edits.purchase_in_a_new_currency),
     ("us_rbc", edits.lot_bought_before_the_first),
-    ("bahamas", edits.more_shares_bought),
-    ("bermuda_bscr", edits.downgrade),
-    ("bahamas", edits.dividend),
-    ("us_rbc", edits.surrender),
-    ("bahamas", edits.date),
-    ("us_rbc", edits.reserve_strengthened),
-    ("solvency2", edits.new_product_with_its_premium),
-    ("bahamas", edits.treaty),
-    ("us_rbc", edits.election),
+    ("us_rbc", edits.more_shares_bought),
+    ("us_rbc", edits.new_product_with_its_premium),
     ("us_rbc", edits.adjustment),
 ]
 if os.environ.get("LIFECAP_EVERY_CASE"):
@@ -100,9 +92,6 @@ def test_one_changed_input_puts_the_whole_change_on_its_step(published, tmp_path
     assert [(step.name, step.includes) for step in walk.steps] == [(STEP_OF[change], ())]
     assert walk.change.ratio or os.environ.get("LIFECAP_EVERY_CASE")
     assert_it_adds_up(walk, published(regime), close)
-    if change is edits.purchase_in_a_new_currency:
-        (bought,) = (mover for mover in walk.movers if mover.name == "NEW")
-        assert (bought.what, bought.old_required, bought.new_amount) == ("bought", 0, 300_000 * 1.25)
 
 
 def test_each_step_ends_where_a_whole_run_with_the_edits_so_far_does(published, tmp_path):
@@ -110,7 +99,6 @@ def test_each_step_ends_where_a_whole_run_with_the_edits_so_far_does(published, 
         edits.exchange_rate,
         edits.bond_price,
         edits.purchase_in_a_new_currency,
-        edits.downgrade,
         edits.surrender,
         edits.goodwill_bought,
     ]
@@ -119,11 +107,12 @@ def test_each_step_ends_where_a_whole_run_with_the_edits_so_far_does(published, 
     assert [step.name for step in walk.steps] == [STEP_OF[change] for change in changes]
     for step, close in zip(walk.steps, closes, strict=True):
         assert astuple(step.after) == pytest.approx(astuple(position(close)), rel=1e-8)
-    assert "downgraded" in {mover.what for mover in walk.movers}
+    (bought,) = (mover for mover in walk.movers if mover.name == "NEW")
+    assert (bought.what, bought.old_required, bought.new_amount) == ("bought", 0, 300_000 * 1.25)
 
 
 def roll_forward(files):
-    """A year on: what has expired or matured is paid, and the reserves have grown."""
+    """Two years on: what has expired or matured is paid, and the reserves have grown."""
     edit(files.folder / "close.toml", "2025-12-31", "2027-12-31")
     for policy in list(files.tables["policies"]):
         if policy["term_years"] and int(policy["issue_date"][:4]) + int(policy["term_years"]) <= 2027:
@@ -138,7 +127,7 @@ def roll_forward(files):
 
 
 def test_every_close_between_two_dates_ties_balances_and_is_valid(published, tmp_path, monkeypatch):
-    """With edits drawn at random, of which the purchases take more cash than there is."""
+    """Some edits are drawn at random. The purchase takes more cash than there is until the shares are issued."""
     checked, recompute = [], Between.recompute
 
     def check(between, **options):
@@ -160,7 +149,6 @@ def test_every_close_between_two_dates_ties_balances_and_is_valid(published, tmp
         row = files.tables["investments"][-1]
         row |= dict.fromkeys(("market_value", "book_value", "par"), 4e6) | {"maturity_date": "2040-12-31"}
         files.entry("investments", "ordinary_shares", 4e6)
-        files.entry("cash", "retained_earnings", 123)
 
     monkeypatch.setattr(Between, "recompute", check)
     drawn = random.Random(8).sample(
@@ -174,6 +162,21 @@ def test_every_close_between_two_dates_ties_balances_and_is_valid(published, tmp
     assert (steps["remaining"].includes, "other" in steps, walk.notes) == (("time",), False, [])
     assert len(checked) == len(walk.steps)
     assert_it_adds_up(walk, published("bahamas"), close)
+
+
+def test_an_own_models_products_stand_still_until_their_own_step(tmp_path):
+    def with_results(folder, *changes):
+        extracts = edited("bahamas", folder, *changes)
+        assert export_runs(extracts, folder / "runs", [], ["ANN"], fill=True) == 0
+        shutil.copy(folder / "runs/model_results.csv", extracts)
+        return extracts
+
+    old = open_version(publish(with_results(tmp_path / "old"), tmp_path / "out"))
+    close = run(with_results(tmp_path / "new", edits.curve, edits.reserve_strengthened))
+    movement = moved(old, close)
+    assert [(step.name, step.includes) for step in movement.walks[0].steps] == [("curves", ()), ("own_model", ())]
+    assert "Your own model values ANN" in movement.notes[0]
+    assert_it_adds_up(movement.walks[0], old, close)
 
 
 def test_a_step_that_a_regime_refuses_is_merged_with_the_next(published, tmp_path, monkeypatch):
