@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import glob
 import os
 import sqlite3
 import sys
@@ -32,7 +33,6 @@ run_coordinator:
   class: QueuedRunCoordinator
   config:
     max_concurrent_runs: {runs_at_once}
-    dequeue_interval_seconds: 2
     tag_concurrency_limits:
       - key: dagster/partition/entity
         value:
@@ -56,11 +56,21 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     from dagster import DagsterInstance
 
+    if "[" in str(home):
+        _read_settings_by_their_exact_path()
     with FileLock(home / "lock"):  # two first runs would both create its tables
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
             file.write_text(_SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE), encoding="utf-8")
         return DagsterInstance.from_config(str(home))
+
+
+def _read_settings_by_their_exact_path() -> None:
+    """Dagster takes the path of dagster.yaml for a pattern, so with a bracket in it, it would find no settings."""
+    from dagster._core.instance import config
+    from dagster_shared.yaml_utils import load_yaml_from_globs
+
+    vars(config)["load_yaml_from_globs"] = lambda *paths: load_yaml_from_globs(*map(glob.escape, paths))
 
 
 def _is_ours(settings: str) -> bool:

@@ -11,6 +11,7 @@ from lifecap.close.findings import Refusal
 from lifecap.close.stage import Outcome
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.cluster.spreading import spreading
 from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.instance import HOME, alive
 from lifecap.pipelines.jobs import FILES_TAG
@@ -45,6 +46,7 @@ class Closes:
     def open(self, entity: str, quarter: str) -> Close:
         if (entity, quarter) not in self._open:
             try:
+                self._stack.enter_context(spreading(self._out))
                 close = self._stack.enter_context(open_close(self._folder(entity, quarter), self._out, STAGES))
                 self._check_unchanged(close)
                 self.adopt(close)

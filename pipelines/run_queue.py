@@ -40,7 +40,7 @@ def add_partitions(instance: dg.DagsterInstance, standings: Iterable[Standing]) 
     known = {name: set(instance.get_dynamic_partitions(name)) for name in ("entity", "group", "quarter")}
     for each in standings:
         is_known = each.name in known["group" if each.is_group else "entity"] and each.quarter in known["quarter"]
-        if each.quarter and not is_known and (each.step != "incomplete" or each.due) and each.state != "damaged":
+        if each.quarter and not is_known and (each.source or each.due or each.version):
             add_partition_of(instance, each.name, each.quarter, is_group=each.is_group)
 
 

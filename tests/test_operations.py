@@ -226,8 +226,18 @@ def test_a_close_that_was_since_run_from_elsewhere_is_not_put_back(published, tm
     assert published.to_run() == [] and published.of().changed == []
     append(tmp_path / "desk" / "ledger.csv", "\n")
     assert published.to_run() == [] and published.of().changed == ["ledger.csv"]
+    edit(tmp_path / "desk" / "close.toml", Q4, "2026-03-31")
+    assert published.of().changed == []
     published.land(capital=500, change=with_a_forward)
     assert published.to_run() == ACME and published.of().source == folder_of(published)
+
+
+def test_a_misnamed_folder_is_pointed_out_and_holds_up_no_other(lifecap, site):
+    site.land(), site.land("a,b"), small_close(site.out / "extracts" / "bell" / "2025Q4")
+    assert site.to_run() == ACME
+    code, printed, complaints = lifecap("status", "--out", site.out)
+    assert code == 0 and "No entity can have this folder's name" in printed
+    assert complaints.count("is not watched") == 1 and "2025Q4" in complaints
 
 
 def test_quarters_go_in_date_order_and_only_so_many_at_once(site):

@@ -112,7 +112,7 @@ def test_the_schedule_opens_each_close_and_runs_it_when_due(site, web, monkeypat
         'timezone = "UTC"\nrun = "when_due"\nsigned_within = 20\n[due]\nledger = 3\n'
         f"[entities.acme]\nfirst_quarter = {Q4}\nlast_quarter = {Q4}\n",
     )
-    assert tick_on(2) == f"acme at {Q4}: Its ledger is due 2026-01-05 23:59."  # Thursday, Friday and Monday
+    assert tick_on(2) == f"acme at {Q4}: Its ledger extract is due 2026-01-05 23:59."  # Thursday, Friday and Monday
     assert site.instance.has_dynamic_partition("entity", "acme")
     site.land()
     assert isinstance(tick_on(5), str)
@@ -132,11 +132,13 @@ def test_quarters_are_listed_in_date_order_however_they_were_added(site):
 
 def test_the_queue_takes_its_bound_from_the_settings_unless_the_instance_is_the_users_own(tmp_path):
     def limit(runs):
-        with open_instance(tmp_path, runs) as instance:
+        with open_instance(out, runs) as instance:
+            assert not instance.telemetry_enabled
             return instance.get_concurrency_config().run_queue_config.max_concurrent_runs
 
+    out = tmp_path / "Q[4]"
     assert (limit(None), limit(5), limit(None)) == (2, 5, 5)
-    edit(tmp_path / ".dagster" / "dagster.yaml", "# Written by lifecap", "# Ours")
+    edit(out / ".dagster" / "dagster.yaml", "# Written by lifecap", "# Ours")
     assert limit(3) == 5
 
 

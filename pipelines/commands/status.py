@@ -11,7 +11,7 @@ from lifecap.close.findings import Refusal
 from lifecap.filings.tables import write_rows
 from lifecap.pipelines.commands.console import complain, say
 from lifecap.pipelines.operations.board import review
-from lifecap.pipelines.operations.places import expected_closes
+from lifecap.pipelines.operations.places import expected_closes, stray_folders
 from lifecap.pipelines.operations.selection import Selection
 from lifecap.pipelines.operations.settings import Landing, read_landing
 from lifecap.pipelines.operations.settling import Lookout
@@ -39,6 +39,8 @@ def show_status(out: Path, selection: Selection, *, as_csv: bool = False) -> int
         problems += refusal.findings
     lookout = Lookout(out, now)
     standings = review(out, landing, expected, lookout)
+    for folder in stray_folders(out, [*(each.source for each in standings), *(each.folder for each in expected)]):
+        complain(f"warning: {folder} is not watched. A close lands in extracts/<entity>/<date>, such as 2025-12-31.")
     selection.check_names(each.name for each in standings)
     standings = [each for each in standings if selection.takes(each.name, each.quarter)]
     if as_csv:

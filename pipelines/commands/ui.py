@@ -28,7 +28,8 @@ def serve(out: Path, port: int) -> None:
     landing = read_landing(out)
     with open_instance(out, landing.runs_at_once) as instance:
         for place in places(out, []):
-            add_partition(instance, place.entity, place.quarter)
+            if place.has_a_valid_name:
+                add_partition(instance, place.entity, place.quarter)
         os.environ["DAGSTER_HOME"] = instance.root_directory
     print(f"The Dagster UI is starting at http://{_LOOPBACK}:{port}. Ctrl-C stops it.", flush=True)
     if landing.automatic:

@@ -53,12 +53,15 @@ class _CloseReview:
     def __init__(self, standing: Standing, place: Place, landing: Landing, lookout: Lookout, by_hand: bool) -> None:
         self.standing, self.place, self.landing, self.lookout, self.by_hand = standing, place, landing, lookout, by_hand
         self.now = datetime.fromtimestamp(lookout.now, UTC)
+        self.is_running = is_running(place.results)  # first, or a run that has just ended would seem killed
         self.version: Version | None = take_published(standing, place.results)
         self.last: Attempt | None = last_attempt(place.results)
 
     def make(self) -> None:
         standing, results = self.standing, self.place.results
-        if is_running(results):
+        if not self.place.has_a_valid_name:
+            standing.notes.append("No entity can have this folder's name. Use letters, digits, - and _.")
+        elif self.is_running:
             standing.step = "running"
             standing.notes.append("It is running.")
         else:
@@ -79,7 +82,9 @@ class _CloseReview:
             if elsewhere in (None, place.landing) or landed.arrived_at(landed.stamps) > self._last_run_at():
                 return landed
         if elsewhere and has_files(elsewhere):
-            return survey(elsewhere, [*known, *self.lookout.known(elsewhere)])
+            found = survey(elsewhere, [*known, *self.lookout.known(elsewhere)])
+            if found.close in (None, (place.entity, place.quarter)):  # one folder may serve each quarter in turn
+                return found
         return None
 
     def _last_run_at(self) -> float:
@@ -106,7 +111,7 @@ class _CloseReview:
         if has_verdict and not self.by_hand:
             return
         if delivery.source != self.place.landing and not self.by_hand:
-            standing.notes.append(f"It was last run from {delivery.source}, which is not watched.")
+            standing.notes.append(f"Its files are in {delivery.source}, which is not watched.")
         elif not has_verdict and self._is_incomplete(delivery, quiet):
             standing.step = "incomplete"
         elif not self.by_hand and self._is_arriving(sighting, quiet):

@@ -36,6 +36,7 @@ class Delivery:
     awaited: list[str] = field(default_factory=list)  # without which it would be refused
     obstacles: list[str] = field(default_factory=list)  # sentences
     absent: list[str] = field(default_factory=list)  # optional extracts
+    close: tuple[str, str] | None = None  # the entity and the date, if its settings can be read
 
     @property
     def folder(self) -> Path:
@@ -113,6 +114,7 @@ def _take_stock(delivery: Delivery) -> tuple[list[str], list[str]]:
         folder = ExtractFolder(path)
     except (Refusal, OSError):  # a run says what is wrong, and no other file can mend that
         return [name for name in (*settings, _ENTITY_FILE) if (path / name).is_file()], []
+    delivery.close = folder.settings.entity, str(folder.settings.valuation_date)
     read = [*(file.name for file in folder.toml_files), *_extract_files(folder, delivery), *basis_files(folder)]
     named = _tables_of_the_basis(folder) if folder.named(BASIS_FILE) else [BASIS_FILE]
     lacking = [name for name in named if not (path / name).is_file()]

@@ -102,8 +102,8 @@ class GroupReview:
     def _review(self, standing: Standing) -> None:
         key = (standing.name, standing.quarter)
         results = Results.of_group(self.out, *key)
-        version, last = take_published(standing, results), last_attempt(results)
-        if is_running(results):
+        running, version, last = is_running(results), take_published(standing, results), last_attempt(results)
+        if running:
             standing.step = "running"
             standing.notes.append("It is running.")
             return

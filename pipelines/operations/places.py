@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifecap.close.findings import Refusal
+from lifecap.close.settings import Settings
 from lifecap.pipelines.operations.deliveries import has_files
 from lifecap.pipelines.operations.settings import Landing
 from lifecap.pipelines.store import GROUPS, POINTER, Results
@@ -30,6 +31,14 @@ class Place:
     results: Results
     landing: Path
     expected: ExpectedClose | None = None
+
+    @property
+    def has_a_valid_name(self) -> bool:
+        """Any other would spoil a partition's key, too."""
+        try:
+            return bool(Settings._names_a_folder(self.entity))
+        except ValueError:
+            return False
 
 
 def expected_closes(out: Path, now: float) -> list[ExpectedClose]:
@@ -51,6 +60,13 @@ def places(out: Path, expected: list[ExpectedClose]) -> list[Place]:
         landing = (close and close.landing) or out / _EXTRACTS / entity / quarter
         found.append(Place(entity, quarter, Results.of(out, entity, quarter), landing.resolve(), close))
     return found
+
+
+def stray_folders(out: Path, known: Collection[Path | None]) -> list[Path]:
+    """Those under `extracts/` that hold a close, but are not named for its entity and date, so nothing runs them."""
+    folders = (file.parent.resolve() for depth in ("*", "*/*") for file in out.glob(f"{_EXTRACTS}/{depth}/close.toml"))
+    dated = {out.joinpath(_EXTRACTS, *key).resolve() for key in _dated(out / _EXTRACTS)}
+    return sorted(set(folders) - dated - set(known))
 
 
 def groups_run(out: Path) -> list[tuple[str, str]]:

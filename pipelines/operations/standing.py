@@ -54,7 +54,8 @@ class Standing:
 
     @property
     def what_is_due(self) -> str:
-        return f"Its {self.due_for} {'was' if self.is_late else 'is'} due {self.due:%Y-%m-%d %H:%M}."
+        what = self.due_for if self.due_for == "signature" else f"{self.due_for} extract"
+        return f"Its {what} {'was' if self.is_late else 'is'} due {self.due:%Y-%m-%d %H:%M}."
 
     def calls_for_a_run(self, delivery: Delivery, read: dict[str, str], last: Attempt | None) -> None:
         self.files = digest_of(delivery.digests)
