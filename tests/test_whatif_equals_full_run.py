@@ -96,7 +96,7 @@ def test_equities_and_mortality_with_tax_and_a_service_margin(closed, tmp_path):
 
 def test_spreads_and_new_debt(closed, tmp_path):
     books = Edited("canada_licat", tmp_path)
-    gain = books.revalue(books.prices(books.of_class("corporate_bond"), lambda terms: 0.008))
+    gain = books.revalue(books.prices(books.of_class("corporate_bond", "commercial_mortgage"), lambda terms: 0.008))
     books.post("retained_earnings", -gain)
     books["curves"].loc[books["curves"]["curve"] == "corporate_spread", "rate"] += 0.008
     terms = {"amount": 500_000, "currency": "USD", "maturity_date": "2045-12-31", "payments": "mandatory"}

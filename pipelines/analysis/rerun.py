@@ -11,7 +11,6 @@ from tempfile import TemporaryDirectory
 from lifecap.close.findings import Finding, Refusal
 from lifecap.close.stage import VALIDATION
 from lifecap.close.warehouse import Warehouse
-from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.data_contracts.ingest import RULES
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.close import Close
@@ -107,7 +106,7 @@ class Rerun:
 @contextmanager
 def rerun_of_version(version: Version, regimes: Sequence[str] = ()) -> Iterator[Rerun]:
     """`base` holds its returns, or the given ones. Those that other code published are computed afresh."""
-    from lifecap.pipelines.rebuilding import rebuilt
+    from lifecap.pipelines.rebuilding import KeptFolder, rebuilt
     from lifecap.pipelines.stages import STAGES
 
     if version.is_of_a_group:
@@ -125,7 +124,7 @@ def rerun_of_version(version: Version, regimes: Sequence[str] = ()) -> Iterator[
             shutil.copyfile(version.path / DATABASE, scratch / DATABASE)
         with Warehouse(scratch / DATABASE) as warehouse:
             if same_code:
-                close = Close(ExtractFolder(version.path / "inputs" / "close"), Results(scratch), warehouse, STAGES)
+                close = Close(KeptFolder(version, scratch), Results(scratch), warehouse, STAGES)
             else:
                 close = rebuilt(version, warehouse, scratch)
             yield _rerun(close, version.path if same_code else scratch, made, scratch)

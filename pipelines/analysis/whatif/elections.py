@@ -85,6 +85,10 @@ def held_fixed(books: Books, regime: str) -> list[str]:
         found.append(
             "If the dividend is among the foreseeable_dividends, it is counted twice: lower those with `elect`."
         )
+    query = "select line, action from adjustments where regime = $regime order by line"
+    for line, action in books.warehouse.rows(query, {"regime": regime}):
+        effect = "so the scenario can't move it" if action == "replace" else "by an amount that stays as it is"
+        found.append(f"A manual adjustment {'replaces' if action == 'replace' else 'adds to'} {line}, {effect}.")
     if regime == "us_rbc" and books.warehouse.count("scenario_results"):
         found.append("C-3 keeps your model's scenario_results, which lifecap can't run again.")
     return found

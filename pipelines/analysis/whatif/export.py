@@ -62,11 +62,11 @@ def _basis_with_tables(rerun: Rerun, folder: Path) -> dict[str, Any]:
             continue
         copies[name] = f"tables/{number}_{Path(name).name}"
         (folder / "tables").mkdir(exist_ok=True)
-        if not (source.path / name).is_file():
+        if not source.locate(name).is_file():
             raise Refusal(f"The table {name} is not among the close's kept inputs, so the extracts can't be written.")
         for file, copy in ((name, copies[name]), (mapping_file(name), mapping_file(copies[name]))):
-            if (source.path / file).is_file():
-                shutil.copyfile(source.path / file, folder / copy)
+            if source.locate(file).is_file():
+                shutil.copyfile(source.locate(file), folder / copy)
 
     def renamed(value: Any) -> Any:
         if isinstance(value, dict):

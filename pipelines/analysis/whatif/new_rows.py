@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -13,7 +12,7 @@ from lifecap.close.findings import Refusal, suggestion
 from lifecap.close.settings import FileMapping
 from lifecap.close.warehouse import quoted
 from lifecap.data_contracts.contract import contract
-from lifecap.data_contracts.ingest import RULES, _broaden
+from lifecap.data_contracts.ingest import RULES, broaden
 from lifecap.data_contracts.reading import read_table
 from lifecap.data_contracts.schemas import enforce
 from lifecap.pipelines.analysis.whatif.books import SQL, Books
@@ -41,7 +40,7 @@ def add_rows(books: Books, table: str, rows: Sequence[Mapping[str, Any]]) -> lis
     if len(rows) != warehouse.count("new_rows"):
         raise place.refusal(None, None, f"this can't be read as a row of {table}. Give it another name.")
 
-    _broaden(warehouse, replace(described, name="new_rows"))
+    broaden(warehouse, described, "new_rows")
     added = []
     for (read,) in warehouse.rows("select source_row from new_rows order by all"):
         added.append(books.next_part(table) + (place.row() or 1))
