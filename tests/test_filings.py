@@ -54,7 +54,7 @@ def test_users_text_stays_text(sample, tmp_path):
     cells = [cell for sheet in openpyxl.load_workbook(results / "bahamas.xlsx") for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if "1+1" in str(cell.value)} == {"s"}
     page = (results / "report.html").read_text(encoding="utf-8")
-    assert "<script" not in page and "&lt;script&gt;" in page
+    assert "<script>';--" not in page and "&lt;script&gt;" in page
     tables = [*read_csv(results / "lines.csv"), *read_csv(results / "findings.csv")]
     assert not [cell for row in tables for cell in row.values() if cell.startswith("=")]
 
@@ -62,8 +62,8 @@ def test_users_text_stays_text(sample, tmp_path):
 def test_the_report_stands_alone(demo_results):
     page = (demo_results / "report.html").read_text(encoding="utf-8")
     assert f"{published_lines(demo_results)['ratio']:.1%}" in page
-    assert page.count("<svg") == 2
-    assert not any(marker in page for marker in ("src=", "href=", "url(http", "@import"))
+    assert page.count("href=") == page.count('href="#')
+    assert not any(marker in page for marker in ("src=", "url(", "@import"))
 
 
 def test_the_valuation_workbooks_cash_flows_add_up_to_its_best_estimates(demo_results):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from lifecap.pipelines.stages import (
     allocation,
+    analyses,
     earlier,
     exposures,
     extracts,
@@ -25,6 +26,7 @@ STAGES = {
         valuation,
         regimes,
         allocation,
+        analyses,
         filings,
         valuation_filing,
         publishing,

@@ -4,22 +4,24 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from lifecap import __version__
 from lifecap.close.stage import VALIDATION, Outcome, Stage
 from lifecap.close.warehouse import Warehouse
-from lifecap.data_contracts.finding_reports import summarise, write_findings
+from lifecap.data_contracts.finding_reports import write_findings
 from lifecap.filings.pack import Evidence, Record
 from lifecap.filings.side_by_side import SIDE_BY_SIDE, write_side_by_side
 from lifecap.filings.tables import write_lines, write_summary, write_templates
 from lifecap.lines.capital_return import Detail
+from lifecap.pipelines.board.analyses import ANALYSES
+from lifecap.pipelines.board.evidence import evidence_of
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.allocation import ALLOCATION
+from lifecap.pipelines.stages.analyses import analyses_of, earlier_shown
 from lifecap.pipelines.stages.extracts import absent_extracts, input_files
 from lifecap.pipelines.stages.regimes import return_of, returns
 from lifecap.pipelines.store import sha256
 from lifecap.regimes.registry import REGIMES
-from lifecap.regimes.side_by_side import side_by_side
 
 _SHEET_ROWS = 1_000_000
 _REPORTED = (
@@ -29,40 +31,11 @@ _REPORTED = (
     "net_amount_at_risk",
     "aged_receivables",
 )
-_EXPOSURES = {
-    "Holdings by class": """select replace(asset_class, '_', ' ') as class, sum(holdings)::bigint as holdings,
-        exact_sum(book_value) as book_value, exact_sum(market_value) as market_value
-        from holdings_by_class_and_issuer group by all order by 3 desc, 1""",
-    "Largest issuers": """select issuer, exact_sum(book_value) as book_value, exact_sum(market_value) as market_value
-        from holdings_by_class_and_issuer group by all order by 2 desc, 1 limit 10""",
-    "Debt and preferred shares by rating": """select grade, sum(holdings)::bigint as holdings,
-        exact_sum(book_value) as book_value from rating_buckets group by grade order by min(best_notch)""",
-    "Open currency positions": (
-        "select currency, sovereign_rating, assets, liabilities, net_position from fx_open_positions order by 1"
-    ),
-    "Policies, net of reinsurance": """select product, exact_sum(count) as policies, exact_sum(net_reserve) as reserve,
-        exact_sum(greatest(net_amount_at_risk, 0)) as amount_at_risk from net_amount_at_risk group by all order by 1""",
-    "Receivables by age": (
-        "select age, exact_sum(amount) as amount from aged_receivables group by all order by min(days_outstanding)"
-    ),
-}
 
 
 def _evidence(close: Close, *regimes: str) -> Evidence:
-    warehouse = close.warehouse
-    return Evidence(
-        inputs={name: close.file_hash(name) for name in input_files(close)},
-        tie_outs=warehouse.records(
-            """select replace(item, '_', ' ') as item, exact_sum(ledger) as ledger,
-                exact_sum("extract" + accrued_interest) as "extract", exact_sum(reconciling) as reconciling,
-                exact_sum(difference) as difference
-            from tie_outs group by all order by 1"""
-        ),
-        findings=[kind for kind in summarise(warehouse) if kind["regime"] in (None, *regimes)],
-        absent=[name for name in absent_extracts(close) if name not in ("accounts", "history")],
-        version=__version__,
-        quality=close.quality(),
-    )
+    inputs = {name: close.file_hash(name) for name in input_files(close)}
+    return evidence_of(close.warehouse, inputs, absent_extracts(close), close.quality(), regimes)
 
 
 def _printed_rows(warehouse: Warehouse, detail: Detail) -> list[Record]:
@@ -97,21 +70,27 @@ def _write_return(regime: str, close: Close) -> Outcome:
 
 
 def _write_report(close: Close) -> Outcome:
-    from lifecap.filings.report import write_report  # the chart libraries take a while to import
+    from lifecap.filings.report import write_report
+    from lifecap.pipelines.board.assembly import board_of
 
-    folder, settings, made = close.filings, close.settings, returns(close)
+    folder, settings, made, earlier = close.filings, close.settings, returns(close), earlier_shown(close)
     folder.mkdir(exist_ok=True)
     write_summary(folder / "summary.csv", made)
     write_lines(folder / "lines.csv", made)
     write_findings(close.warehouse, folder / "findings.csv")
-    exposures = {title: close.warehouse.records(query) for title, query in _EXPOSURES.items()}
-    evidence = replace(_evidence(close, *made), exposures=exposures)
     about = (settings.name, settings.valuation_date, settings.currency)
-    if compared := side_by_side(close.warehouse, made):
-        write_side_by_side(folder, *about, compared)
-    write_report(folder / "report.html", *about, made, evidence, compared)
-    names = ("summary.csv", "lines.csv", "findings.csv", "report.html", *(SIDE_BY_SIDE if compared else ()))
-    return _files(close, *names, *close.outcome(ALLOCATION).files)
+    board = board_of(*about, close.warehouse, made, _evidence(close, *made), earlier, analyses_of(close))
+    if board.compared:
+        write_side_by_side(folder, *about, board.compared)
+    write_report(folder / "report.html", board)
+    names = ("summary.csv", "lines.csv", "findings.csv", "report.html", *(SIDE_BY_SIDE if board.compared else ()))
+    carried = [file for name in (ALLOCATION, *ANALYSES) for file in close.outcome(name).files]
+    return replace(_files(close, *names, *carried), figures={"closes_shown": earlier.identities})
+
+
+def _report_inputs(close: Close) -> Any:
+    earlier = earlier_shown(close)
+    return [earlier.identities, earlier.cautions]
 
 
 STAGES = [
@@ -130,8 +109,9 @@ STAGES = [
         "filings",
         "report.html, summary.csv, lines.csv and findings.csv; with several regimes, their figures side by side.",
         _write_report,
-        deps=(*REGIMES, ALLOCATION, *_REPORTED, "policy_results", VALIDATION),
+        deps=(*REGIMES, ALLOCATION, *ANALYSES, *_REPORTED, "policy_results", VALIDATION),
+        inputs=_report_inputs,
     ),
 ]
-FILINGS = (*(stage.name for stage in STAGES), ALLOCATION)  # the stages whose files are published
-OPTIONAL_FILINGS = ("sensitivities.csv", "movement.csv")
+FILINGS = (*(stage.name for stage in STAGES), ALLOCATION, *ANALYSES)  # the stages whose files are published
+OPTIONAL_FILINGS = tuple(each.table for each in ANALYSES.values())

@@ -1,16 +1,11 @@
-"""The report's charts, as SVG that needs no script and no network."""
+"""Charts, as SVG that needs no script and no network."""
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import altair as alt
 import vl_convert
-
-from lifecap.filings.pack import shown
-from lifecap.filings.sheet import GREY, NAVY
-from lifecap.lines.capital_return import CapitalReturn
 
 _WIDTH = 440
 
@@ -29,21 +24,3 @@ def bars(rows: list[dict[str, Any]]) -> str:
     )
     drawn = base.mark_bar(size=18).encode(color=alt.Color("colour:N", scale=None))
     return svg(drawn + base.mark_text(align="left", dx=5, fontSize=12).encode(text="text:N"))
-
-
-def ratio_chart(filed: CapitalReturn) -> str:
-    if math.isnan(filed.amounts["ratio"]):
-        return ""
-    codes = ["ratio", *(level.floor for level in filed.form.levels if level.floor)]
-    return bars([_bar(filed, code, NAVY if code == "ratio" else GREY) for code in codes])
-
-
-def requirement_chart(filed: CapitalReturn) -> str:
-    return bars(
-        [_bar(filed, code, NAVY) for code in sorted(filed.form.components, key=lambda code: -filed.amounts[code])]
-    )
-
-
-def _bar(filed: CapitalReturn, code: str, colour: str) -> dict[str, Any]:
-    line, amount = filed.graph.lines[code], filed.amounts[code]
-    return {"label": line.label, "amount": amount, "text": shown(amount, line.unit), "colour": colour}

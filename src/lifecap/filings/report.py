@@ -1,38 +1,50 @@
-"""report.html: one page for the board, in one file."""
+"""report.html: a close for its board, in one file."""
 
 from __future__ import annotations
 
-from datetime import date
+import base64
+import hashlib
+import json
 from pathlib import Path
 
-from lifecap.filings.charts import ratio_chart, requirement_chart
-from lifecap.filings.pack import Evidence, absent_sentence, long_date
+from markupsafe import Markup
+
+from lifecap.filings.board import attention, drawing, waterfall
+from lifecap.filings.board.contents import Board
+from lifecap.filings.board.figures import Figures, Given, exactly, formula_text
+from lifecap.filings.pack import absent_sentence, long_date
 from lifecap.filings.page import write_page
-from lifecap.filings.side_by_side_charts import chart_of
-from lifecap.filings.tables import Returns
-from lifecap.lines.side_by_side import SideBySide
+from lifecap.lines.capital_return import ADJUSTMENT, RESTATEMENT
+
+_SCRIPT = Path(__file__).parent / "board" / "figures.js.jinja"
 
 
-def write_report(
-    path: Path,
-    insurer: str,
-    day: date,
-    currency: str,
-    returns: Returns,
-    evidence: Evidence,
-    compared: SideBySide | None = None,
-) -> None:
+def write_report(path: Path, board: Board) -> None:
+    figures = {chapter.filed.regime: Figures(chapter) for chapter in board.chapters}
+    script = _SCRIPT.read_text(encoding="utf-8")
+
+    def opened() -> Markup:
+        """Called at the foot of the page, when every figure is known. No text in it can end its element."""
+        data = {regime: each.data for regime, each in figures.items()}
+        return Markup(json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", r"\u003c"))
+
     write_page(
         path,
         "report.html.jinja",
-        insurer=insurer,
-        day=long_date(day),
-        currency=currency,
-        returns=returns,
-        evidence=evidence,
-        absent=absent_sentence(evidence.absent) if evidence.absent else "",
-        compared=compared,
-        compared_chart=chart_of,
-        ratio_chart=ratio_chart,
-        requirement_chart=requirement_chart,
+        board=board,
+        evidence=board.evidence,
+        compared=board.compared,
+        absent=absent_sentence(board.evidence.absent) if board.evidence.absent else "",
+        figures=figures,
+        opened=opened,
+        script=Markup(script),
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        by_hand={"Restatement": RESTATEMENT, "Manual adjustments": ADJUSTMENT},
+        attention=attention,
+        drawing=drawing,
+        waterfall=waterfall,
+        Given=Given,
+        exactly=exactly,
+        formula_text=formula_text,
+        long_date=long_date,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,6 +39,12 @@ class Inputs:
             for (table, line), found in self.totals.items()
             if table == detail.table and line.startswith(f"{prefix}.")
         }
+
+
+def across_details(query: Path, tables: Sequence[str]) -> str:
+    """The query, with these tables as one at its mark. Bind them as `tables`: each row gets its own as `detail`."""
+    selects = (f"select $tables[{place}] as detail, * from {table}" for place, table in enumerate(tables, start=1))
+    return query.read_text(encoding="utf-8").replace("/* details */", "\nunion all ".join(selects))
 
 
 def classify(

@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from lifecap.close.warehouse import Warehouse, quoted
+from lifecap.close.warehouse import Warehouse
 from lifecap.lines.allocation import LEFT_OVER, VIEWS, Allocation, Share
 from lifecap.lines.capital_return import CapitalReturn, Proof
 from lifecap.lines.euler import Margins, margins
 from lifecap.lines.expression import Expression, evaluate
 from lifecap.regimes.allocation.kinds import KINDS, MATCHING, Kinds
+from lifecap.regimes.details import across_details
 from lifecap.regimes.registry import REGIMES
 from lifecap.regimes.standing import Standing
 
@@ -74,6 +75,13 @@ def margins_of(filed: CapitalReturn, standing: Standing) -> Margins:
     return margins(filed.graph, filed.amounts, "required", kinds.at, degree, standing.thresholds)
 
 
+def risk_shares(filed: CapitalReturn) -> list[Share]:
+    """The view of risks, which needs no database. Its rows have no `share`."""
+    standing = REGIMES[filed.regime].standing(filed)
+    rows = _rows_from_the_graph(filed, standing, margins_of(filed, standing))
+    return [Share(*share) for _, view, *share in rows if view == "risk"]
+
+
 def _rows_from_the_graph(filed: CapitalReturn, standing: Standing, found: Margins) -> Iterator[tuple[Any, ...]]:
     """The view of risks, and what each view leaves over."""
     formulas = {str(risk): formula for risk, formula in standing.risks.items()}
@@ -94,11 +102,7 @@ def _add_holders(warehouse: Warehouse, weights: list[tuple[Any, ...]]) -> None:
     warehouse.create_from_rows("allocation_weights", _WEIGHTS, weights, temp=True)
     warehouse.execute(ROW_HOLDERS)
     tables = sorted({detail for _, detail, *_ in weights})
-    details = "\nunion all ".join(
-        f"select $tables[{place}] as detail, * from {quoted(table)}" for place, table in enumerate(tables, start=1)
-    )
-    query = (_HERE / "borne.sql").read_text(encoding="utf-8").replace("/* details */", details)
-    warehouse.execute(query, {"tables": tables})
+    warehouse.execute(across_details(_HERE / "borne.sql", tables), {"tables": tables})
     warehouse.execute(_HERE / "views.sql", {"gathered": list(_GATHERED), "labels": list(_GATHERED.values())})
 
 
