@@ -84,8 +84,7 @@ def _write_report(close: Close) -> Outcome:
         write_side_by_side(folder, *about, board.compared)
     write_report(folder / "report.html", board)
     names = ("summary.csv", "lines.csv", "findings.csv", "report.html", *(SIDE_BY_SIDE if board.compared else ()))
-    carried = [file for name in (ALLOCATION, *ANALYSES) for file in close.outcome(name).files]
-    return replace(_files(close, *names, *carried), figures={"closes_shown": earlier.identities})
+    return replace(_files(close, *names), figures={"closes_shown": earlier.identities})
 
 
 def _report_inputs(close: Close) -> Any:

@@ -98,6 +98,8 @@ def _of_control(board: Board) -> Iterator[Point]:
         text = "There is one, " if count == 1 else f"There are {count}, "
         yield Point("none", "Open points", f"{text}for the signers to read.", "open-points")
     yield from (Point("watch", "Other closes", text) for text in board.cautions)
+    if movement := board.analyses.movement:
+        yield from (Point("watch", "Analysis of change", text) for text in movement.faults)
     yield from (Point("none", "Not shown", text) for text in board.analyses.failures)
 
 
