@@ -92,7 +92,7 @@ class CloseRead:
 
     @property
     def place(self) -> Path | None:
-        return self.results and self.results.versions / str(self.number)
+        return self.results.versions / str(self.number) if self.results else None
 
     def beside(self) -> Version | None:
         """That very version, if it is still there."""
@@ -128,11 +128,11 @@ class Version:
         manifest, home = self.manifest, self.results
         if self.is_of_a_group:
             listed = [(name, manifest["valuation_date"], each) for name, each in manifest["closes"].items()]
-            out = home and home.path.parent.parent.parent
-            places = [out and Results.of(out, name, day) for name, day, _ in listed]
+            out = home.path.parent.parent.parent if home else None
+            places = [Results.of(out, name, day) if out else None for name, day, _ in listed]
         else:
             listed = [(manifest["entity"], each["valuation_date"], each) for each in manifest["earlier_closes"]]
-            places = [home and Results(home.path.parent / day) for _, day, _ in listed]
+            places = [Results(home.path.parent / day) if home else None for _, day, _ in listed]
         return [
             CloseRead(name, day, each["version"], each["manifest_sha256"], place)
             for (name, day, each), place in zip(listed, places, strict=True)

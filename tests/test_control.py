@@ -303,9 +303,13 @@ def test_figures_forged_with_all_hashes_remade_fail_recomputation(out, lifecap):
     workbook = openpyxl.load_workbook(version / "bahamas.xlsx", data_only=True)
     workbook["Summary"]["B6"] = 1
     workbook.save(version / "bahamas.xlsx")
+    page = (version / "report.html").read_text(encoding="utf-8")
+    ratio = f"{published_lines(close)['ratio']:,.1%}"
+    (version / "report.html").write_text(page.replace(ratio, "9,999.9%"), encoding="utf-8")
     remake_hashes(close, lambda manifest: manifest["year_to_date"].update(premium_income=1))
     status, told, faults = lifecap("verify", close)
     assert status == 1 and "Integrity: passed" in told and "Recomputation: FAILED" in told
+    assert "report.html doesn't show" in faults
     for name in ("lines.csv", "summary.csv", "bahamas.json", "bahamas.xlsx", "table investments", "year_to_date"):
         assert name in faults
 
@@ -322,6 +326,14 @@ def test_a_version_of_the_first_release_is_rebuilt_on_what_it_read(restated, tmp
     found = verify(close)
     assert found.passed
     assert "other code" in found.recomputation.remarks[0] and "not proved" in found.recomputation.remarks[1]
+
+
+def test_a_version_with_a_stale_and_a_refused_return_recomputes(changed, tmp_path):
+    edit(changed / "close.toml", '["bahamas"]', '["bahamas", "jamaica", "bermuda_bscr"]')
+    close = publish(changed, tmp_path / "out", ["bahamas", "bermuda_bscr"])
+    assert [row["status"] for row in read_csv(close / "summary.csv")][1:] == ["stale", "refused"]
+    found = verify(close)
+    assert (found.integrity.faults, found.recomputation.faults) == ([], [])
 
 
 def test_the_archive_verifies_as_it_is_and_unpacked(restated, tmp_path, lifecap):

@@ -19,6 +19,7 @@ from lifecap.close.findings import Refusal
 from lifecap.data_contracts.group_file import GroupFile
 from lifecap.group.doubts import open_points
 from lifecap.group.registry import compute
+from lifecap.lines.adjustments import Adjustment, adjusted
 from lifecap.pipelines.definitions import GROUP_JOB, JOB, defs
 from lifecap.pipelines.group.closes import read_group
 from lifecap.pipelines.group.publishing import publish_group
@@ -419,3 +420,17 @@ def test_the_workbooks_formulas_give_lines_csv_and_follow_a_changed_rate(results
     for method, found in zip(methods, same, strict=False):
         assert found == approx(lines_of(results, method), rel=1e-9, abs=1e-4)
     assert moved["available"] == approx((2440 + (2000 - 800) * 0.25) * M)
+
+
+def test_a_method_says_how_far_an_entitys_adjustment_moves_it_and_is_a_draft_if_it_passes_it_by(closes):
+    coral, adjustment = closes.closes["coral"], Adjustment("bscr", "add", 7 * M, "Why", "Who", "adjustments.csv", 2)
+    filed = coral.returns["bermuda_bscr"]
+    filed = replace(filed, graph=adjusted(filed.graph, [adjustment]), adjustments=[adjustment])
+    coral = replace(coral, returns={"bermuda_bscr": filed})
+    plain, made = compute(closes), compute(replace(closes, closes={**closes.closes, "coral": coral}))
+    moves = {name: made[name].filed.amounts["required"] - plain[name].filed.amounts["required"] for name in made}
+    assert moves["naic_gcc"] > 0 and moves["bermuda_group"] == approx(0)  # it consolidates the rows
+    for name in ("naic_gcc", "bermuda_group"):
+        (point,) = [each for each in made[name].filed.form.open_points if each.subject == "Manual adjustment"]
+        assert f"requirement by {round(moves[name]):,}." in point.text
+        assert point.keeps_draft == (name == "bermuda_group")

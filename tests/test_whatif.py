@@ -6,6 +6,7 @@ import tomllib
 
 import openpyxl
 import pytest
+from whatif_support import full_run, posted, what_if
 
 from lifecap.close.findings import Refusal
 from lifecap.filings.page import _templates
@@ -14,7 +15,6 @@ from lifecap.pipelines.analysis.whatif.running import applied
 from lifecap.pipelines.analysis.whatif.scenario_file import TEMPLATE
 
 from support import Books, publish, read_csv
-from whatif_support import full_run, posted, what_if
 
 ZERO = {"par": 1000, "coupon_rate": 0, "coupon_frequency": 0, "maturity_date": "2030-12-31"}
 

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from whatif_support import CLOSES, Edited, assert_same_as, full_run, posted, what_if
 
 from lifecap.pipelines.analysis.whatif import run_scenarios, scenarios_from
 from lifecap.pipelines.analysis.whatif.export import write_extracts
@@ -11,7 +12,6 @@ from lifecap.pipelines.demo import write_close
 from lifecap.pipelines.demo.insurers import INSURERS
 
 from support import edit
-from whatif_support import CLOSES, Edited, assert_same_as, full_run, posted, what_if
 
 BONDS = ("corporate_bond", "government_bond")
 AMOUNTS = ["market_value", "book_value", "par"]

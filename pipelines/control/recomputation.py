@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,6 +14,7 @@ from lifecap import __version__
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.group_file import GroupFile
+from lifecap.filings.pack import shown
 from lifecap.filings.side_by_side import write_side_by_side
 from lifecap.filings.tables import write_lines, write_summary
 from lifecap.group.members import Group
@@ -49,7 +52,7 @@ def recompute(version: Version) -> Recomputed:
         if not same_code:
             verdict.remarks.append(
                 f"It was published by other code: lifecap {code['lifecap']} ({code['sha256'][:12]}), and this is "
-                f"{__version__} ({code_hash()[:12]}). Only lines.csv and summary.csv are compared, and a difference "
+                f"{__version__} ({code_hash()[:12]}). Only the lines and the summary are compared, and a difference "
                 "may come from the code. To rule that out, verify with the release that published it."
             )
         try:
@@ -125,6 +128,7 @@ def _compare_files(verdict: Recomputed, version: Version, scratch: Path, *, same
     compared = list(dict.fromkeys([*_OF_ANY_CODE, *again]))
     for name in compared:
         verdict.faults += file_differences(version.path / name, scratch / name, allow_new_rows=not same_code)
+    verdict.faults += _headline_differences(version, scratch, same_code=same_code)
     if same_code and (restated := version.manifest.get("restatement")) and version.results:
         compared.append(DIFFERENCE)
         signed = Version.at(version.results.versions / str(restated["version"]))
@@ -137,3 +141,18 @@ def _compare_files(verdict: Recomputed, version: Version, scratch: Path, *, same
     verdict.same_bytes = all(
         (version.path / name).read_bytes() == (scratch / name).read_bytes() for name in _OF_ANY_CODE
     )
+
+
+def _headline_differences(version: Version, scratch: Path, *, same_code: bool) -> Iterator[str]:
+    """`explain` and the group read the stored returns, and the board reads the report. Both must be of its lines."""
+    made, page = version.returns(), (version.path / "report.html").read_text(encoding="utf-8")
+    write_lines(scratch / "stored_lines.csv", made)
+    listed, stored = (
+        {f"{row['regime']} {row['line']}": float(row["amount"] or "nan") for row in read_table(file)}
+        for file in (scratch / "lines.csv", scratch / "stored_lines.csv")
+    )
+    yield from figure_differences("The returns' JSON", stored, listed, allow_new=not same_code)
+    for name in made if same_code else ():
+        ratio = stored.get(f"{name} ratio", math.nan)
+        if not math.isnan(ratio) and shown(ratio, "ratio") not in page:
+            yield f"report.html doesn't show the {name} ratio, which is {shown(ratio, 'ratio')}."
