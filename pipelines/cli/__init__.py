@@ -22,6 +22,7 @@ from lifecap.pipelines.cli.options import (
     Published,
     RegimeName,
     Regimes,
+    Scheduler,
     known_regime,
     regime_or_method,
 )
@@ -107,12 +108,13 @@ def run(
     extracts: Extracts,
     out: Out = RESULTS,
     regime: Regimes = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run one close through Dagster, and publish it."""
     only = [known_regime(name) for name in regime or []]
     from lifecap.pipelines.commands.run import run_close
 
-    raise typer.Exit(run_close(extracts, out, only))
+    raise typer.Exit(run_close(extracts, out, only, scheduler=scheduler))
 
 
 @app.command()
@@ -120,8 +122,12 @@ def group(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="By default, group.toml.")] = Path("group.toml"),
     out: Out = RESULTS,
     template: Annotated[bool, typer.Option("--template", help="Only write a new FILE, to fill in.")] = False,
+    closes: Annotated[bool, typer.Option("--closes", help="First run its entities' closes.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Compute a group's capital from its entities' published closes, and publish it."""
+    if scheduler and not closes:
+        raise typer.BadParameter("--scheduler spreads the entities' closes. Add --closes.")
     if template:
         from lifecap.pipelines.commands.init import write_group_template
 
@@ -130,6 +136,10 @@ def group(
         return
     from lifecap.pipelines.commands.group import run_group
 
+    if closes:
+        from lifecap.pipelines.commands.group_closes import run_closes_of_group
+
+        run_closes_of_group(file, out, scheduler)
     raise typer.Exit(run_group(file, out))
 
 
