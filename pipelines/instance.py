@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
+from lifecap.pipelines.instance_faults import refusing_bad_settings, refusing_lost_database
 from lifecap.pipelines.operations.liveness import holding, is_held
 
 if TYPE_CHECKING:
@@ -62,7 +63,8 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
             file.write_text(_SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE), encoding="utf-8")
-        return DagsterInstance.from_config(str(home))
+        with refusing_bad_settings(file):
+            return DagsterInstance.from_config(str(home))
 
 
 def _read_settings_by_their_exact_path() -> None:
@@ -105,9 +107,10 @@ def tuned_for_one_run(instance: DagsterInstance, run_id: str) -> Iterator[None]:
     run's partition exists.
     """
     instance.has_dynamic_partition = cache(instance.has_dynamic_partition)  # type: ignore[method-assign]
-    instance.all_logs(run_id)  # creates the run's file
     history = Path(instance.root_directory) / "history"
     with ExitStack() as stack:
+        stack.enter_context(refusing_lost_database(Path(instance.root_directory) / "dagster.yaml"))
+        instance.all_logs(run_id)  # creates the run's file
         stack.enter_context(alive(instance, run_id))
         stack.enter_context(_engines_kept(type(instance.event_log_storage).__module__))
         for file in (history / "runs.db", history / "runs" / "index.db", history / "runs" / f"{run_id}.db"):

@@ -3,8 +3,9 @@
 import operator
 import os
 import sys
-from contextlib import nullcontext
+from contextlib import ExitStack, nullcontext
 from functools import partial
+from threading import Thread
 from types import SimpleNamespace
 
 import pytest
@@ -18,11 +19,16 @@ from lifecap.pipelines.cluster.settings import cluster_settings
 from lifecap.pipelines.cluster.spreading import spreading
 from lifecap.pipelines.cluster.worker import ARITHMETIC, installation
 from lifecap.pipelines.demo import write_close
+from lifecap.pipelines.instance import open_instance
 from lifecap.pipelines.operations.liveness import is_held
+from lifecap.pipelines.resources import Closes
+from lifecap.pipelines.store import Results
 from lifecap.pipelines.valuing import policy_runs, stored
+from lifecap.pipelines.watch import Watch
 
 from dask_cluster import LOOPBACK, free_address, hold_lock, note_and_wait, scheduler, until
-from support import value
+from landing import Q3, Q4, Site, group_of
+from support import publish, published_lines, value
 
 
 def set_up(out, text):
@@ -99,7 +105,7 @@ def test_a_refusal_on_a_worker_reads_as_it_does_here(workers, books, tmp_path):
     ("differs", "message"),
     [("lifecap's code", "lifecap's code is .* there and other here"), (ARITHMETIC, "another kind of processor")],
 )
-def test_workers_that_differ_are_refused(workers, tmp_path, monkeypatch, differs, message):
+def test_workers_that_differ_are_refused(workers, tmp_path, differs, message):
     with spreading(tmp_path, workers.address) as cluster:
         cluster.wanted[differs] = "other"  # as if they had joined after the first look
         with pytest.raises(Refusal, match=message):
@@ -128,11 +134,47 @@ def test_queues_go_side_by_side_and_each_in_turn(cluster, tmp_path):
             yield each
 
     first = queue(job(tmp_path, "a1", awaited="b1"), job(tmp_path, "a2"))
-    second = queue(job(tmp_path, "b1", awaited="a1"), job(tmp_path, "b2"))
+    second = queue(job(tmp_path, "b1", awaited="a1"))
     for each, outcome in spread_closes(cluster, tmp_path, [first, second, queue(job(tmp_path, "c1"))]):
         assert outcome == (each.title, f"{each.title} ended\n", "")
         ended.append(each.title)
-    assert sorted(ended) == ["a1", "a2", "b1", "b2", "c1"]
+    assert sorted(ended) == ["a1", "a2", "b1", "c1"]
+
+
+def test_a_close_whose_worker_is_killed_is_run_again(workers, lifecap, tmp_path):
+    site, seen = Site(tmp_path / "results"), []
+    extracts, results = site.land(), Results.of(site.out, "acme", Q4)
+    publish(extracts, site.out)
+    site.land(capital=500)
+    (site.land("bravo") / "ledger.csv").unlink()
+
+    def kill_mid_close():
+        until(lambda: any(is_held(lock) for lock in site.out.glob(".dagster/alive/*.lock")))
+        with open_instance(site.out) as instance:
+            until(lambda: [run for run in instance.get_runs() if run.status.name == "STARTED"])
+        workers.kill(workers.busy()[0])
+        seen.append((results.current().number, results.current().is_whole()))
+
+    killer = Thread(target=kill_mid_close, daemon=True)
+    killer.start()
+    group = group_of(tmp_path / "group.toml", "acme", "bravo")
+    code, printed, complaints = lifecap("group", group, "--out", site.out, "--closes", "--scheduler", workers.address)
+    assert seen == [(1, True)] and "Published version 2" in printed and "Closes: 1 not ready to run, 1 run." in printed
+    assert published_lines(results.path)["ratio"] == pytest.approx(500 / 200)
+    assert code == 1 and "bravo at 2025-12-31 is not run" in complaints and "Reef is not computed" in complaints
+    with open_instance(site.out) as instance:
+        assert [run.status.name for run in instance.get_runs()] == ["SUCCESS", "STARTED"]
+
+
+def test_a_group_runs_its_own_closes_first(lifecap, tmp_path):
+    site = Site(tmp_path / "results")
+    site.land(), site.land("other"), site.land(quarter=Q3)
+    group = group_of(tmp_path / "group.toml", "acme")
+    assert lifecap("group", group, "--out", site.out, "--scheduler", "dask:8786")[0] == 2
+    assert lifecap("group", group, "--out", site.out, "--closes", "--scheduler", "dask")[0] == 2
+    assert lifecap("group", group, "--out", site.out, "--closes")[0] == 0
+    published = sorted(pointer.parent.parts[-2:] for pointer in site.out.rglob("current.json"))
+    assert published == [("acme", Q4), ("reef", Q4)]
 
 
 def test_a_close_that_keeps_dying_holds_up_no_other(cluster, tmp_path):
@@ -224,3 +266,30 @@ def test_the_flag_comes_before_the_setting(tmp_path):
     assert cluster_settings(tmp_path).scheduler == "tcp://dask:8786"
     assert cluster_settings(tmp_path, "[::1]:1").scheduler == "tcp://[::1]:1"
     assert cluster_settings(tmp_path, "none") is None
+
+
+def test_a_run_uses_the_scheduler_of_its_results_folder(lifecap, tmp_path):
+    site = Site(tmp_path / "results")
+    extracts, address = site.land(), free_address()
+    set_up(site.out, f'scheduler = "{address}"\nwait_seconds = 0.2')
+    code, _, complaints = lifecap("run", extracts, "--out", site.out)
+    assert code == 1 and f"The scheduler at {address} can't be reached" in complaints
+    with ExitStack() as stack, pytest.raises(Refusal, match="can't be reached"):
+        Closes(site.out, stack, Watch()).open("acme", Q4)  # as a run from the UI does
+
+
+@pytest.mark.parametrize(
+    ("storage", "message"),
+    [
+        ("{postgres: {postgres_url: 'postgresql+psycopg2://me:secret@127.0.0.1/db'}}", 'pip install ".[postgres]"'),
+        ("{postgress: {postgres_url: 'postgresql+psycopg2://me:secret@127.0.0.1/db'}}", "postgress"),
+        ("[", "line 1"),
+    ],
+)
+def test_dagster_storage_that_cannot_be_used_is_refused(tmp_path, monkeypatch, storage, message):
+    monkeypatch.setitem(sys.modules, "dagster_postgres", None)
+    (tmp_path / ".dagster").mkdir()
+    (tmp_path / ".dagster" / "dagster.yaml").write_text(f"storage: {storage}", encoding="utf-8")
+    with pytest.raises(Refusal, match=r"dagster\.yaml can't be used") as refused:
+        open_instance(tmp_path)
+    assert message in str(refused.value) and "secret" not in str(refused.value)

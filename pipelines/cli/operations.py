@@ -10,6 +10,7 @@ import typer
 from lifecap.pipelines.cli.options import (
     RESULTS,
     Out,
+    Scheduler,
 )
 from lifecap.pipelines.operations.selection import Selection
 
@@ -53,11 +54,12 @@ def backfill(
     first: First = None,
     last: Last = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only list what would be run.")] = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run many closes in date order, and then their groups."""
     from lifecap.pipelines.commands.backfill import run_backfill
 
-    raise typer.Exit(run_backfill(out, _selection(entity, first, last), dry_run=dry_run))
+    raise typer.Exit(run_backfill(out, _selection(entity, first, last), dry_run=dry_run, scheduler=scheduler))
 
 
 @app.command()
