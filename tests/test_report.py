@@ -299,6 +299,9 @@ def test_the_ladder(results):
     for ratio, (expected, place) in cases.items():
         chapter.filed.amounts["ratio"] = ratio
         assert (tone(chapter), ladder(chapter).place) == (expected, approx(100 * place, abs=0.01))
+    # A minimum that lies above the target leaves no good band beneath it.
+    chapter.filed.amounts["level.minimum"] = 1.8
+    assert ladder(chapter).tones == ["bad", "bad", "good"]
 
 
 def test_large_amounts_are_shortened():

@@ -12,6 +12,7 @@ from lifecap.lines.capital_return import ADJUSTMENT, RESTATEMENT
 from lifecap.lines.scenarios import Effect, WhatIf
 
 _SHARP_FALL = 0.1  # of the last ratio
+_THIN = 0.05  # of the level's floor
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,9 @@ def _of_returns(board: Board) -> Iterator[Point]:
         if chapter.quarters and (last := chapter.quarters[-1]).ratio - ratio > _SHARP_FALL * abs(last.ratio):
             text = f"The ratio fell from {shown(last.ratio, 'ratio')} at {long_date(last.day)}."
             yield Point("watch", chapter.heading, text, filed.regime)
+        if filed.level.floor and ratio < (1 + _THIN) * (floor := filed.amounts[filed.level.floor]):
+            text = f"The ratio is only {shown(100 * (ratio - floor), places=1)} points above {shown(floor, 'ratio')}"
+            yield Point("watch", chapter.heading, f"{text}, where its level begins.", filed.regime)
         if chapter.indicative:
             yield Point("watch", chapter.heading, "The ratio is indicative, and can't be filed.", filed.regime)
         if chapter.allocation is None:
@@ -91,9 +95,9 @@ def _of_control(board: Board) -> Iterator[Point]:
             "watch", "Manual adjustments", f"Figures were entered by hand in: {_named(adjusted)}.", "open-points"
         )
     if drafts := [each for each in board.chapters if each.filed.status == "draft"]:
-        which = "the return a draft" if len(board.chapters) == 1 else f"these returns drafts: {_named(drafts)}"
-        acknowledged = " The signers acknowledged them." * bool(board.signature)
-        yield Point("watch", "Open points", f"They keep {which}.{acknowledged}", "open-points")
+        which = "The return is a draft" if len(board.chapters) == 1 else f"These are drafts: {_named(drafts)}"
+        acknowledged = " The signers acknowledged the points." * bool(board.signature)
+        yield Point("watch", "Open points", f"{which}.{acknowledged}", "open-points")
     elif count := sum(len(each.filed.form.open_points) for each in board.chapters):
         text = "There is one, " if count == 1 else f"There are {count}, "
         yield Point("none", "Open points", f"{text}for the signers to read.", "open-points")

@@ -89,9 +89,16 @@ def ladder(chapter: Chapter) -> Ladder | None:
     ratio, floors = amounts["ratio"], sorted(by_ratio)
     if math.isnan(ratio) or not floors:
         return None
-    tones = ["bad"] + [
-        "good" if floor == floors[-1] else "watch" if floor >= chapter.target - _LEEWAY else "bad" for floor in floors
-    ]
+    ranked = list(by_ratio)
+
+    def tone_above(floor: float) -> str:
+        # A minimum may lie above the levels that outrank it, as a small insurer's MCR does.
+        missed = [each for each in ranked if each > floor]
+        if floor < chapter.target - _LEEWAY or missed != ranked[: len(missed)]:
+            return "bad"
+        return "watch" if missed else "good"
+
+    tones = ["bad", *map(tone_above, floors)]
     edges = [min(0.0, floors[0] - 1), *floors, max(2 * floors[-1], floors[-1] + 1, 1.1 * ratio)]
     band = sum(ratio >= floor for floor in floors)
     within = max((ratio - edges[band]) / (edges[band + 1] - edges[band]), 0.0)
