@@ -1,11 +1,17 @@
 """What only a large close meets, brought down to a small one's size."""
 
+from datetime import date
+
 import duckdb
+import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from lifecap.close import warehouse as warehouse_module
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
+from lifecap.filings.long_sheets import number_cell, text_cell
+from lifecap.filings.sheet import Sheet, open_book
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -41,3 +47,31 @@ def test_an_unreadable_memory_limit_is_refused(monkeypatch, given):
     monkeypatch.setenv("LIFECAP_MEMORY", given)
     with pytest.raises(Refusal, match="Write it as 4GB"):
         Warehouse()
+
+
+def test_rows_of_our_own_xml_read_back_as_those_that_xlsxwriter_writes(tmp_path):
+    texts = ["=1+1", "A & <B>", " padded ", "a\x01b\rc\nd", "_x0041_", "</sheetData>", "é😀\uffff", "", "x" * 40_000]
+    numbers = [0, -1.5, 1e-7, 123456789012.34, 1 / 3, 1e16, 2, 3, 4]
+    for name in ("first.xlsx", "again.xlsx"):
+        with open_book(tmp_path / name, "Title", "Insurer", date(2025, 12, 31), "USD") as book:
+            theirs, ours = (Sheet(book, tab, "Rows", [("Text", 9), (">Figure", 9), (">Twice", 9)]) for tab in "AB")
+            for text, number in zip(texts, numbers, strict=True):
+                theirs.text(0, text[:32_767], "bold")
+                theirs.number(1, number, "cents input")
+                theirs.formula(2, "IF(1<2,2)", number, "cents")
+                theirs.row += 1
+            bold, given, cents = map(book.style_number, ("bold", "cents input", "cents"))
+            ours.last_rows(
+                text_cell(bold, text) + number_cell(given, number) + number_cell(cents, number, "IF(1<2,2)")
+                for text, number in zip(texts, numbers, strict=True)
+            )
+    assert (tmp_path / "first.xlsx").read_bytes() == (tmp_path / "again.xlsx").read_bytes()
+    read = CalamineWorkbook.from_path(tmp_path / "first.xlsx")
+    assert read.get_sheet_by_name("B").to_python() == read.get_sheet_by_name("A").to_python()
+    assert [row[0] for row in read.get_sheet_by_name("B").to_python()[4:7]] == texts[:3]
+    expected, found = (
+        [(cell.value, cell.font.color.rgb, cell.number_format) for row in page["B5:C13"] for cell in row]
+        for page in openpyxl.load_workbook(tmp_path / "first.xlsx")
+    )
+    assert found == expected
+    assert openpyxl.load_workbook(tmp_path / "first.xlsx", read_only=True)["B"].max_row == 4 + len(texts)

@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
+from itertools import starmap
 from pathlib import Path
 
+from lifecap.filings.long_sheets import number_cell, text_cell
 from lifecap.filings.pack import Record
-from lifecap.filings.sheet import Sheet, open_book
+from lifecap.filings.sheet import Book, Sheet, open_book
 
 _STYLES = {"year": "right", "share": "ratio"}
 _WIDE = {"shock": 70, "set": 30, "reinsurer": 26}
@@ -28,7 +31,7 @@ def write_listings(
     with open_book(path, title, insurer, day, currency) as book:
         for place, (tab, listing) in enumerate(listings.items()):
             if listing.rows or not place:
-                _add_rows(Sheet(book, tab, listing.title, _columns(listing.rows)), listing)
+                _add_rows(book, Sheet(book, tab, listing.title, _columns(listing.rows)), listing)
 
 
 def _is_figure(rows: Sequence[Record], name: str) -> bool:
@@ -45,17 +48,34 @@ def _columns(rows: Sequence[Record]) -> list[tuple[str, float]]:
     ]
 
 
-def _add_rows(sheet: Sheet, listing: Listing) -> None:
+def _add_rows(book: Book, sheet: Sheet, listing: Listing) -> None:
     sheet.text(0, listing.note, "muted", row=2)
-    top = sheet.row
-    for row in listing.rows:
-        for column, (name, value) in enumerate(row.items()):
-            if isinstance(value, bool):
-                sheet.text(column, "yes" if value else "NO", "indent" if value else "indent warning")
-            elif isinstance(value, int | float):
-                sheet.number(column, value, _STYLES.get(name, "amount"))
-            else:
-                sheet.text(column, value or "", "text indent" if name == "shock" else "")
-        sheet.row += 1
-    if listing.rows:
-        sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(listing.rows[0]) - 1)
+    if not listing.rows:
+        return
+    top, style = sheet.row, cache(book.style_number)
+    if "shock" in listing.rows[0]:  # its text wraps, so each row needs its height
+        for row in listing.rows:
+            for column, (shown, styles) in enumerate(starmap(_shown, row.items())):
+                if isinstance(shown, str):
+                    sheet.text(column, shown, styles)
+                else:
+                    sheet.number(column, shown, styles)
+            sheet.row += 1
+    else:
+        sheet.last_rows(
+            "".join(
+                text_cell(style(styles), shown) if isinstance(shown, str) else number_cell(style(styles), shown)
+                for shown, styles in starmap(_shown, row.items())
+            )
+            for row in listing.rows
+        )
+    sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(listing.rows[0]) - 1)
+
+
+def _shown(name: str, value: str | float | None) -> tuple[str | float, str]:
+    """And in which styles."""
+    if isinstance(value, bool):
+        return ("yes", "indent") if value else ("NO", "indent warning")
+    if isinstance(value, int | float):
+        return value, _STYLES.get(name, "amount")
+    return value or "", "text indent" if name == "shock" else ""

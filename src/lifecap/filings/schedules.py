@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
 
+from lifecap.filings.long_sheets import EMPTY_CELL, number_cell, text_cell
 from lifecap.filings.pack import Record, Wording
 from lifecap.filings.sheet import Book, Sheet
 from lifecap.lines.capital_return import CapitalReturn, Detail, Exhibit, Figure
@@ -119,22 +120,31 @@ class Calculation:
         sheet = Sheet(self._book, detail.tab, detail.title, columns)
         self._detail_tabs[detail.table] = quote_sheetname(detail.tab)
         top = sheet.row
-        for row in rows:
-            for name in ("line", "reference", "description", "currency", "source_file"):
-                sheet.text(_DETAIL[name], row[name] or "", "indent" if name == "source_file" else "")
-            sheet.number(_DETAIL["exposure"], row["exposure"], "cents input")
-            if row["source_row"] is not None:
-                sheet.number(_DETAIL["source_row"], row["source_row"], "")
-            if row["factor"] is not None:
-                if row["parameter"]:
-                    sheet.formula(_DETAIL["factor"], self._parameters[row["parameter"]], row["factor"], "factor")
-                else:
-                    sheet.number(_DETAIL["factor"], row["factor"], "factor input")
-                product = "*".join(xl_rowcol_to_cell(sheet.row, _DETAIL[name]) for name in ("exposure", "factor"))
-                sheet.formula(_DETAIL["charge"], product, row["exposure"] * row["factor"], "cents")
-            sheet.row += 1
+        sheet.last_rows(self._detail_cells(rows, top + 1))
         sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(_DETAIL) - 1)
         return sheet
+
+    def _detail_cells(self, rows: Iterable[Record], first: int) -> Iterator[str]:
+        """In the order of `_DETAIL`."""
+        plain, indent, exposure, cents, linked, own = map(
+            self._book.style_number, ("", "indent", "cents input", "cents", "factor", "factor input")
+        )
+        for at, row in enumerate(rows, first):
+            factor, charged = row["factor"], EMPTY_CELL * 2
+            if factor is not None:
+                link = self._parameters[row["parameter"]] if row["parameter"] else ""
+                charged = number_cell(linked if link else own, factor, link)
+                charged += number_cell(cents, row["exposure"] * factor, f"E{at}*F{at}")
+            yield (
+                text_cell(plain, row["line"])
+                + text_cell(plain, row["reference"])
+                + text_cell(plain, row["description"])
+                + text_cell(plain, row["currency"])
+                + number_cell(exposure, row["exposure"])
+                + charged
+                + text_cell(indent, row["source_file"])
+                + ("" if row["source_row"] is None else number_cell(plain, row["source_row"]))
+            )
 
     def fill_schedules(self) -> None:
         for sheet, schedule in zip(self._sheets, self._filed.graph.schedules, strict=True):

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, time
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
+from lifecap.filings.long_sheets import pack, spool
 from lifecap.filings.pack import long_date
 
 NAVY, PALE, GREY = "#1F3A5F", "#E8EEF5", "#5F6B7A"
@@ -44,9 +47,11 @@ _HEADER_ROW = 3
 
 
 class Book:
-    def __init__(self, workbook: Workbook, subtitle: str, footer: str) -> None:
+    def __init__(self, workbook: Workbook, subtitle: str, footer: str, files: ExitStack) -> None:
         self.workbook, self.subtitle, self.footer = workbook, subtitle, footer
         self.titles: dict[str, str] = {}
+        self.spooled: dict[int, tuple[IO[bytes], int]] = {}
+        self.files = files  # open until the workbook is packed
         self._formats: dict[str, Any] = {}
 
     def format(self, styles: str) -> Any:
@@ -58,14 +63,23 @@ class Book:
             self._formats[styles] = self.workbook.add_format(merged)
         return self._formats[styles]
 
+    def style_number(self, styles: str) -> int:
+        """By which a cell of `long_sheets` names its format."""
+        return int(self.format(styles)._get_xf_index())
+
 
 @contextmanager
 def open_book(path: Path, title: str, insurer: str, day: date, currency: str, *, draft: bool = False) -> Iterator[Book]:
-    with path.open("wb") as file, Workbook(file) as workbook:
-        created = datetime.combine(day, time())  # not the clock: the same close gives the same bytes
-        workbook.set_properties({"title": title, "company": insurer, "created": created})
-        subtitle = f"{insurer}, as at {long_date(day)}, in {currency}"
-        yield Book(workbook, subtitle, subtitle + (". DRAFT" if draft else ""))
+    with ExitStack() as files:
+        with Workbook(written := BytesIO(), {"in_memory": True}) as workbook:
+            created = datetime.combine(day, time())  # not the clock: the same close gives the same bytes
+            workbook.set_properties({"title": title, "company": insurer, "created": created})
+            subtitle = f"{insurer}, as at {long_date(day)}, in {currency}"
+            yield (book := Book(workbook, subtitle, subtitle + (". DRAFT" if draft else ""), files))
+        if book.spooled:
+            pack(written, book.spooled, path)
+        else:
+            path.write_bytes(written.getbuffer())
 
 
 class Sheet:
@@ -131,6 +145,12 @@ class Sheet:
         lines = len(textwrap.wrap(text, int(sum(self._widths[first_column:])))) + spaced
         self.page.set_row(self.row, min(409, _LINE_HEIGHT * max(lines, 1)))
         self.row += 1
+
+    def last_rows(self, rows: Iterable[str]) -> None:
+        """The rest of the sheet, however long: each row's cells, as `long_sheets` writes them."""
+        file = self._book.files.enter_context(SpooledTemporaryFile(1 << 20))  # noqa: SIM115
+        self.row += spool(file, self.row + 1, rows)
+        self._book.spooled[self.page.index] = file, self.row
 
     def number(self, column: int, value: float, styles: str) -> None:
         self.page.write_number(self.row, column, value, self._book.format(styles))
