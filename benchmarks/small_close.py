@@ -1,20 +1,17 @@
 """A 10,000-policy close, from the command line, against importing its dependencies.
 
-Run it with `uv run python benchmarks/small_close.py`. Each close starts from an empty results folder, so nothing is
+Run it with `uv run --group benchmarks python benchmarks/small_close.py`. Each close starts from an empty results folder, so nothing is
 skipped and Dagster's instance is created anew. The compiled kernel is cached, as it is after a user's first run.
 """
 
 from __future__ import annotations
 
-import os
-import platform
 import statistics
-import subprocess
 import sys
-import sysconfig
 import tempfile
-import time
 from pathlib import Path
+
+from measuring import LIFECAP, machine, seconds
 
 from lifecap.pipelines.demo import write_close
 
@@ -22,23 +19,16 @@ POLICIES, ROUNDS, BAR = 10_000, 5, 3.0
 IMPORTS = "import dagster, pandas, duckdb, pandera.pandas, great_expectations, numba"
 
 
-def seconds(*command: str | Path) -> float:
-    start = time.perf_counter()
-    subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
-    return time.perf_counter() - start
-
-
 def main() -> int:
-    lifecap = Path(sysconfig.get_path("scripts")) / "lifecap"
     imports, closes = [], []
     with tempfile.TemporaryDirectory() as folder:
         extracts = write_close(Path(folder), "benchmark", POLICIES)
-        seconds(lifecap, "run", extracts, "--out", Path(folder) / "warm")
+        seconds(LIFECAP, "run", extracts, "--out", Path(folder) / "warm")
         for number in range(ROUNDS):  # in turn, so that both meet the same load on the machine
             imports.append(seconds(sys.executable, "-c", IMPORTS))
-            closes.append(seconds(lifecap, "run", extracts, "--out", Path(folder) / str(number)))
+            closes.append(seconds(LIFECAP, "run", extracts, "--out", Path(folder) / str(number)))
     ratio = statistics.median(closes) / statistics.median(imports)
-    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; median of {ROUNDS}")
+    print(f"{machine()}; median of {ROUNDS}")
     for name, times in (("importing the dependencies", imports), (f"a close of {POLICIES:,} policies", closes)):
         print(f"{name:<30}{statistics.median(times):6.2f} s  ({min(times):.2f} to {max(times):.2f})")
     print(f"{'ratio':<30}{ratio:6.2f}    (at most {BAR:g})")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -62,16 +63,43 @@ class ChunkResults(NamedTuple):
 
 
 def project_chunk(chunk: Chunk, threads: int | None = None) -> ChunkResults:
-    results = []
-    for batch in chunk.batches:
-        counted = [each for each in chunk.cessions if each.treaty in batch.treaties]
-        shocks = [run.shock for _, run in batch.runs]
+    results = {}
+    for places in _projected_together(chunk.batches):
+        lead, runs = chunk.batches[places[0]], [run for place in places for _, run in chunk.batches[place].runs]
         try:
-            projected = project(batch.assumptions, chunk.policies, shocks, counted, threads, recorded=batch.recorded)
+            projected = project(
+                lead.assumptions,
+                chunk.policies,
+                [run.shock for run in runs],
+                [each for each in chunk.cessions if each.treaty in lead.treaties],
+                threads,
+                recorded=lead.recorded,
+                values_only=not any(keeps_flows(run) or "next_year_claims" in run.needs for run in runs),
+            )
         except TableError as error:
             raise Refusal(f"A table of the product {chunk.product} {error}. Give it every age.") from error
-        results.append(_summed(chunk, batch, projected))
-    return ChunkResults(chunk.set_id, chunk.policies["source_row"].to_numpy(), results)
+        for place in places:
+            batch = chunk.batches[place]
+            results[place] = _summed(chunk, batch, projected if batch is lead else projected.with_no_treaty())
+    return ChunkResults(chunk.set_id, chunk.policies["source_row"].to_numpy(), [results[at] for at in sorted(results)])
+
+
+def keeps_flows(run: Run) -> bool:
+    return run.name == run.base or run.keep_flows
+
+
+def _projected_together(batches: Sequence[Batch]) -> list[list[int]]:
+    """Their places. A batch that counts no treaty is the gross side of one that differs from it only in that."""
+    groups = {place: [place] for place, batch in enumerate(batches) if batch.treaties}
+    for place, batch in enumerate(batches):
+        if not batch.treaties:
+            alike = (
+                at
+                for at in groups
+                if batches[at].assumptions is batch.assumptions and batches[at].recorded == batch.recorded
+            )
+            groups.setdefault(next(alike, place), []).append(place)
+    return list(groups.values())
 
 
 def project_on_worker(chunk: Chunk) -> ChunkResults:
@@ -85,7 +113,10 @@ def _summed(chunk: Chunk, batch: Batch, projected: Projected) -> tuple[Sums, Kep
     kept: Kept = {}
 
     def scaled(gross: Floats, net: Floats) -> Floats:
-        return np.stack([gross, net]) * scale
+        both = np.empty((2, len(scale)))
+        np.multiply(gross, scale, out=both[0])
+        np.multiply(net, scale, out=both[1])
+        return both
 
     unshocked = batch.runs[0][1].shock.base
     base = scaled(projected.gross(unshocked), projected.net(unshocked))

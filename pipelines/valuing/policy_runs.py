@@ -5,10 +5,13 @@ Chunks are added up in the order in which they were cut, so it makes no differen
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from itertools import groupby
-from operator import attrgetter
+from operator import attrgetter, itemgetter
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,13 +24,18 @@ from lifecap.pipelines.valuing.chunk_sums import (
     ChunkResults,
     Kept,
     Sums,
+    keeps_flows,
     project_chunk,
     project_on_worker,
 )
 from lifecap.pipelines.valuing.run_list import definition_from_json
 from lifecap.pipelines.valuing.stored import StoredBook
+from lifecap.valuation.curves import Floats, Whole
 from lifecap.valuation.kernel.layout import ITEMS
 from lifecap.valuation.results import RUN_OFF
+
+_CHUNKS_AT_ONCE = 2
+_ROWS_PER_INSERT = 1_000_000
 
 
 def project_round(
@@ -39,19 +47,39 @@ def project_round(
     """
     batches = _batches(warehouse, book, number)
     chunks, cluster = _chunks(book, batches), cluster_in_use()
-    projected = cluster.in_order(project_on_worker, chunks) if cluster else map(project_chunk, chunks)
     done, rows = 0, sum(book.sets[set_id]["policy_rows"] for set_id in batches)
-    for set_id, of_set in groupby(projected, attrgetter("set_id")):
-        sums = [Sums() for _ in batches[set_id]]
-        for results in of_set:
-            for so_far, (more, kept) in zip(sums, results.batches, strict=True):
-                so_far.add(more)
-                _store_policies(warehouse, results, kept)
-            done += len(results.source_rows)
-            if on_progress:
-                on_progress(done, rows)
-        for batch, total in zip(batches[set_id], sums, strict=True):
-            _store_sums(warehouse, set_id, batch, total, book.basis.steps_per_year)
+    policies = _PolicyResults(warehouse)
+    with book.in_order(batches):
+        projected = cluster.in_order(project_on_worker, chunks) if cluster else _on_this_machine(chunks)
+        for set_id, of_set in groupby(projected, attrgetter("set_id")):
+            sums = [Sums() for _ in batches[set_id]]
+            for results in of_set:
+                for so_far, (more, kept) in zip(sums, results.batches, strict=True):
+                    so_far.add(more)
+                    policies.add(results, kept)
+                done += len(results.source_rows)
+                if on_progress:
+                    on_progress(done, rows)
+            tables = [_tables(*each, book.basis.steps_per_year) for each in zip(batches[set_id], sums, strict=True)]
+            for table in ("cash_flows", "set_results"):
+                if frames := [frame for each in tables for frame in each[table]]:
+                    insert = f"insert into {table} by name select $set_id as set_id, * from frame"
+                    warehouse.execute_on_frame(insert, pd.concat(frames), {"set_id": set_id})
+    policies.store()
+
+
+def _on_this_machine(chunks: Iterator[Chunk]) -> Iterator[ChunkResults]:
+    """Like `map`, but the kernel goes on while the database is read and written."""
+    pool, tasks = ThreadPoolExecutor(_CHUNKS_AT_ONCE), deque[Future[ChunkResults]]()
+    try:
+        for chunk in chunks:
+            tasks.append(pool.submit(project_chunk, chunk))
+            if len(tasks) > _CHUNKS_AT_ONCE:
+                yield tasks.popleft().result()
+        while tasks:
+            yield tasks.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _batches(warehouse: Warehouse, book: StoredBook, number: int) -> dict[int, list[Batch]]:
@@ -66,9 +94,9 @@ def _batches(warehouse: Warehouse, book: StoredBook, number: int) -> dict[int, l
         run = defined.run
         recorded = run.shock if run.keep_flows else run.shock.base
         by_terms[set_id, defined.curve, run.discount, tuple(treaties), recorded].append((regime, run))
-    by_set = defaultdict(list)
+    by_set, assumptions = defaultdict(list), cache(book.assumptions)
     for (set_id, curve, discount, treaties, recorded), runs in by_terms.items():
-        by_set[set_id].append(Batch(book.assumptions(set_id, curve, discount), treaties, recorded, runs))
+        by_set[set_id].append(Batch(assumptions(set_id, curve, discount), treaties, recorded, runs))
     return by_set
 
 
@@ -80,22 +108,32 @@ def _chunks(book: StoredBook, batches: Mapping[int, list[Batch]]) -> Iterator[Ch
             yield Chunk(set_id, row["product"], row["rate"], policies, cessions, of_set)
 
 
-def _store_policies(warehouse: Warehouse, results: ChunkResults, kept: Kept) -> None:
-    if not kept:
-        return
-    which = np.repeat(np.arange(len(kept)), len(results.source_rows))
-    frame = pd.DataFrame({"which": which + 1, "source_row": np.tile(results.source_rows, len(kept))})
-    frame[["gross", "net"]] = np.concatenate(list(kept.values()), axis=1).T
-    regimes, runs, measures = map(list, zip(*kept, strict=True))
-    warehouse.execute_on_frame(
-        """insert into policy_results
-        select $regimes[which], $runs[which], $set_id, $measures[which], source_row, gross, net from frame""",
-        frame,
-        {"regimes": regimes, "runs": runs, "measures": measures, "set_id": results.set_id},
-    )
+class _PolicyResults:
+    """Gathers rows for `policy_results`. A small insert is written twice, to the log and then to the table."""
+
+    def __init__(self, warehouse: Warehouse) -> None:
+        self._warehouse = warehouse
+        self._parts: list[tuple[tuple[str, str, str, int], Whole, Floats]] = []
+
+    def add(self, results: ChunkResults, kept: Kept) -> None:
+        self._parts += [((*key, results.set_id), results.source_rows, each) for key, each in kept.items()]
+        if sum(len(rows) for _, rows, _ in self._parts) >= _ROWS_PER_INSERT:
+            self.store()
+
+    def store(self) -> None:
+        if not self._parts:
+            return
+        keys, rows, amounts = zip(*sorted(self._parts, key=itemgetter(0)), strict=True)
+        self._parts, lengths = [], list(map(len, rows))
+        columns: dict[str, Any] = {}
+        for name, labels in zip(("regime", "run", "measure", "set_id"), zip(*keys, strict=True), strict=True):
+            columns[name] = (np.array(labels) if name == "set_id" else pd.Categorical(labels)).repeat(lengths)
+        columns["source_row"] = np.concatenate(rows)
+        columns["gross"], columns["net"] = np.concatenate(amounts, axis=1)
+        self._warehouse.execute_on_frame("insert into policy_results by name from frame", pd.DataFrame(columns))
 
 
-def _store_sums(warehouse: Warehouse, set_id: int, batch: Batch, sums: Sums, steps_per_year: int) -> None:
+def _tables(batch: Batch, sums: Sums, steps_per_year: int) -> dict[str, list[pd.DataFrame]]:
     items = len(ITEMS)
     steps, item = np.nonzero(sums.flows[..., :items].any(axis=0))
     flows = pd.DataFrame({"month": steps * 12 // steps_per_year, "item": np.array(ITEMS)[item]})
@@ -103,16 +141,11 @@ def _store_sums(warehouse: Warehouse, set_id: int, batch: Batch, sums: Sums, ste
     flows[["gross_value", "net_value"]] = sums.flows[:, steps, items + item].T
     years, driver = np.indices(sums.run_off.shape[1:]).reshape(2, -1)
     columns = ["regime", "run", "measure", "treaty_id", "gross", "net"]
-    results = [pd.DataFrame([(*key, *total) for key, total in sums.totals.items()], columns=columns)]
+    totals = pd.DataFrame([(*key, *total) for key, total in sums.totals.items()], columns=columns)
     run_off = pd.DataFrame({"measure": np.array(RUN_OFF)[driver], "year": years})
     run_off[["gross", "net"]] = sums.run_off[:, years, driver].T
-    for regime, run in batch.runs:
-        if run.name == run.base or run.keep_flows:
-            values = {"regime": regime, "run": run.name, "set_id": set_id}
-            warehouse.execute_on_frame(
-                "insert into cash_flows select $regime, $run, $set_id, * from frame", flows, values
-            )
-            results.append(run_off.assign(regime=regime, run=run.name))
-    warehouse.execute_on_frame(
-        "insert into set_results by name select $set_id as set_id, * from frame", pd.concat(results), {"set_id": set_id}
-    )
+    recorded = [{"regime": regime, "run": run.name} for regime, run in batch.runs if keeps_flows(run)]
+    return {
+        "cash_flows": [flows.assign(**labels) for labels in recorded],
+        "set_results": [totals, *(run_off.assign(**labels) for labels in recorded)],
+    }

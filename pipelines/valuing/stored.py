@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -20,6 +21,11 @@ from lifecap.valuation.runs import PolicySet
 
 _CHUNK_ROWS = 32_768
 _POLICIES = Path(__file__).with_name("policies_to_project.sql").read_text(encoding="utf-8")
+_IN_ORDER = f"""create or replace temp table to_project as
+    select row_number() over (order by set_id, sex, 12 * issue_age + duration_months, source_row) as place, *
+    from (\n{_POLICIES}\n) where list_contains($set_ids, set_id) order by place;
+    create or replace temp table ceded_to_project as
+    select place, cessions.* from cessions join to_project using (source_row) order by place"""
 
 
 class StoredBook:
@@ -27,6 +33,7 @@ class StoredBook:
         self._warehouse, self._date = warehouse, valuation_date
         self.basis = stored_basis(warehouse)
         self.sets: dict[int, dict[str, Any]] = {row["set_id"]: row for row in warehouse.records("from policy_sets")}
+        self._spans: dict[int, tuple[int, int]] = {}  # each set's first and last place in `to_project`
 
     def policy_set(self, set_id: int, curve: Curve) -> PolicySet:
         row = self.sets[set_id]
@@ -49,27 +56,41 @@ class StoredBook:
         values = {"valuation_date": self._date, "row": source_row}
         return self._warehouse.execute(f"from (\n{_POLICIES}\n) where source_row = $row", values).df()
 
+    @contextmanager
+    def in_order(self, set_ids: Collection[int]) -> Iterator[None]:
+        """Within this, these sets' chunks are cut from one sorted table, and none needs a search of the whole book."""
+        if set(set_ids) <= set(self._spans):
+            yield
+            return
+        self._warehouse.execute(_IN_ORDER, {"valuation_date": self._date, "set_ids": list(set_ids)})
+        spans = self._warehouse.rows("select set_id, min(place), max(place) from to_project group by set_id")
+        self._spans = {set_id: (first, last) for set_id, first, last in spans}
+        try:
+            yield
+        finally:
+            self._spans = {}
+        self._warehouse.execute("drop table to_project; drop table ceded_to_project")
+
     def chunks(self, set_id: int) -> Iterator[pd.DataFrame]:
         """Of fixed size, so that sums come out the same on any machine; and by age, so that cohorts stay together."""
-        values, rows = {"valuation_date": self._date, "set_id": set_id}, self.sets[set_id]["policy_rows"]
-        in_order = f"""select row_number() over (order by sex, 12 * issue_age + duration_months, source_row) as place, *
-            from (\n{_POLICIES}\n) where set_id = $set_id order by place"""
-        if rows <= _CHUNK_ROWS:
-            yield self._warehouse.execute(in_order, values).df()
-            return
-        self._warehouse.execute(f"create or replace temp table to_project as {in_order}", values)
-        for before in range(0, rows, _CHUNK_ROWS):
-            query = "from to_project where place > $before and place <= $before + $rows order by place"
-            yield self._warehouse.execute(query, {"before": before, "rows": _CHUNK_ROWS}).df()
-        self._warehouse.execute("drop table to_project")
+        with self.in_order([set_id]):
+            start, last = self._spans[set_id]
+            for first in range(start, last + 1, _CHUNK_ROWS):
+                yield self._places("to_project", first, min(first + _CHUNK_ROWS - 1, last))
+
+    def _places(self, table: str, first: int, last: int) -> pd.DataFrame:
+        query = f"from {table} where place between $first and $last order by place"
+        return self._warehouse.execute(query, {"first": first, "last": last}).df()
 
     def cessions(self, policies: pd.DataFrame, treaties: Collection[str]) -> list[Cession]:
         if not treaties:
             return []
         rows = policies["source_row"]
-        ceded = self._warehouse.execute(
-            "from cessions where source_row in (select unnest($rows::bigint[]))", {"rows": rows.to_numpy()}
-        ).df()
+        if self._spans and "place" in policies:
+            ceded = self._places("ceded_to_project", int(policies["place"].min()), int(policies["place"].max()))
+        else:
+            query = "from cessions where source_row in (select unnest($rows::bigint[]))"
+            ceded = self._warehouse.execute(query, {"rows": rows.to_numpy()}).df()
         found = []
         for treaty, part in ceded[ceded["treaty_id"].isin(list(treaties))].groupby("treaty_id", sort=True):
             shares = part.set_index("source_row")["share"].reindex(rows, fill_value=0.0).to_numpy()

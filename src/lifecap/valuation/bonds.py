@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize.elementwise import find_root
 
 from lifecap.valuation.curves import Curve, Floats
 
 Places = NDArray[np.int64]
 _SAME_TIME = 1e-9  # years
 _SPREADS = (-0.5, 20.0)  # between which one is looked for
+_CLOSE_ENOUGH = 1e-14  # the log of the value over the price
+_NEWTON_STEPS = 8
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,34 @@ class CashFlows:
     def discounted(self, curve: Curve, spreads: Floats) -> Floats:
         return self.amount * curve.discount(self.years, spreads[self.bond])
 
+    def spreads(self, curve: Curve, prices: Floats) -> Floats:
+        """As `Bonds.spreads`, of payments that no spread changes.
+
+        Where none is negative, the log of the value is convex and nearly linear in the log of one plus the rate, so
+        Newton's method takes a few steps. A bond that it leaves unsettled gets the slower, bracketing search.
+        """
+        growth, spreads = 1.0 + curve.rate(self.years), np.zeros(self.bonds)
+        with np.errstate(all="ignore"):
+            for _ in range(_NEWTON_STEPS):
+                base = growth + spreads[self.bond]
+                values = self.amount * base**-self.years
+                value = self.by_bond(values)
+                gap = np.log(value / prices)
+                if (settled := np.abs(gap) <= _CLOSE_ENOUGH).all():
+                    break
+                step = gap * value / self.by_bond(values * self.years / base)
+                spreads = np.where(settled, spreads, np.clip(spreads + step, *_SPREADS))
+        settled &= self.by_bond((self.amount < 0).astype(np.float64)) == 0
+        if settled.all():
+            return spreads
+        kept, places = ~settled[self.bond], np.cumsum(~settled) - 1
+        rest = CashFlows(places[self.bond[kept]], self.years[kept], self.amount[kept], int((~settled).sum()))
+        spreads[~settled] = _solve(lambda tried: rest.by_bond(rest.discounted(curve, tried)), prices[~settled])
+        return spreads
+
     def yields(self, prices: Floats) -> Floats:
         """Annually compounded."""
-        return _solve(lambda rates: self.by_bond(self.discounted(Curve.flat(0), rates)), prices)
+        return self.spreads(Curve.flat(0), prices)
 
     def modified_durations(self, yields: Floats) -> Floats:
         values = self.discounted(Curve.flat(0), yields)
@@ -81,13 +107,14 @@ class Bonds:
         how = np.full(len(self.par), "bullet") if self.repayment is None else self.repayment
         interest = np.where(how == "amortising", self.coupon_rate / self.frequency, 0.0)[bond]
         by_instalments = np.isin(how, ("amortising", "sinking"))[bond]
+        level = 1 + interest != 1
+        growth = 1 + interest[level]
+        whole = 1 - growth ** -total[level]
 
         def outstanding(payments: Places) -> Floats:
-            with np.errstate(invalid="ignore", divide="ignore"):
-                level = (1 - (1 + interest) ** -payments) / (1 - (1 + interest) ** -total)
-            return self.par[bond] * np.where(
-                by_instalments, np.where(interest == 0, payments / total, level), payments > 0
-            )
+            share = np.where(by_instalments, payments / total, payments > 0)
+            share[level] = (1 - growth ** -payments[level]) / whole
+            return self.par[bond] * share
 
         years = self.months_to_maturity[bond] / 12 - (left - 1) / self.frequency[bond]
         return bond, years, outstanding(left), outstanding(left - 1)
@@ -110,10 +137,16 @@ class Bonds:
 
     def contractual(self, curve: Curve) -> CashFlows:
         """With no option exercised. Floating coupons follow the curve's forward rates."""
+        return self._fixed_flows or self._paying(self._coupon_rates(curve))
+
+    @cached_property
+    def _fixed_flows(self) -> CashFlows | None:
+        floats = self.margin is not None and not np.isnan(self.margin).all()
+        return None if floats else self._paying(self.coupon_rate[self._schedule[0]])
+
+    def _paying(self, coupon_rates: Floats) -> CashFlows:
         bond, years, before, after = self._schedule
-        return CashFlows(
-            bond, years, before * self._coupon_rates(curve) / self.frequency[bond] + before - after, len(self.par)
-        )
+        return CashFlows(bond, years, before * coupon_rates / self.frequency[bond] + before - after, len(self.par))
 
     @cached_property
     def _exercise_dates(self) -> tuple[Options, Places, Places]:
@@ -177,10 +210,14 @@ class Bonds:
 
     def spreads(self, curve: Curve, prices: Floats) -> Floats:
         """The flat spread over the curve that gives each price, accrued interest included. NaN where none does."""
+        if not len(self.options.bond):
+            return self.contractual(curve).spreads(curve, prices)
         return _solve(lambda spreads: self.value(curve, spreads), prices)
 
 
 def _solve(value: Callable[[Floats], Floats], prices: Floats) -> Floats:
+    from scipy.optimize.elementwise import find_root  # it takes a while to import, and is seldom needed
+
     def gap(rates: Floats, bonds: Places) -> Floats:
         tried = np.zeros(len(prices))
         tried[bonds] = rates
@@ -188,5 +225,7 @@ def _solve(value: Callable[[Floats], Floats], prices: Floats) -> Floats:
         return np.log(np.maximum(value(tried)[bonds] / prices[bonds], 1e-300))
 
     with np.errstate(all="ignore"):
-        found = find_root(gap, _SPREADS, args=(np.arange(len(prices)),), tolerances={"xatol": 1e-15, "fatol": 1e-14})
+        found = find_root(
+            gap, _SPREADS, args=(np.arange(len(prices)),), tolerances={"xatol": 1e-15, "fatol": _CLOSE_ENOUGH}
+        )
     return np.where(found.success & (np.abs(found.f_x) < 1e-9), found.x, np.nan)

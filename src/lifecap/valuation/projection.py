@@ -48,37 +48,37 @@ def project(
     threads: int | None = None,
     *,
     recorded: Shock = BEST_ESTIMATE,
+    values_only: bool = False,
 ) -> Projected:
     """The best estimate and each shock. `ModelPoints` says what `policies` holds.
 
     The cash flows and next year's claims are those under `recorded`, less any mass lapse. Its margin, which every shock
-    must share, is in the best estimate too.
+    must share, is in the best estimate too. With `values_only` there are none, which is quicker.
     """
     base = recorded.base
     if any(shock.base != base for shock in shocks):
         raise ValueError("shocks that are projected together need the same mortality margin")
     engine = _Engine(assumptions, policies, cessions)
     felt = {shock: _as_felt(shock, assumptions) for shock in (base, *shocks)}
-    distinct = list(dict.fromkeys(felt.values()))[1:]
-    padded = distinct + distinct[-1:] * (-len(distinct) % WIDTH)
-    passes = [
-        engine.new_pass(group)
-        for group in ([base], *(padded[first : first + WIDTH] for first in range(0, len(padded), WIDTH)))
-    ]
-    if recorded != base:
-        passes.append(engine.new_pass([recorded]))
-    last = passes[0 if recorded == base else -1]
+    distinct = list(dict.fromkeys(felt.values()))
+    # Only a walk that is recorded finds where a lapse is costly.
+    walks_alone = not values_only or any(each.lapse_where_costly != each.lapse_elsewhere for each in distinct)
+    in_lanes = distinct[walks_alone:]
+    padded = in_lanes + in_lanes[-1:] * (-len(in_lanes) % WIDTH)
+    first = [engine.new_pass([base])] if walks_alone else []
+    lanes = [engine.new_pass(padded[start : start + WIDTH]) for start in range(0, len(padded), WIDTH)]
+    last = [engine.new_pass([recorded])] if recorded != base and not values_only else []
     with ThreadPoolExecutor(threads or numba.config.NUMBA_NUM_THREADS) as pool:  # type: ignore[attr-defined]
-        records = list(pool.map(partial(engine.run, passes), engine.blocks()))
+        records = list(pool.map(partial(engine.run, [*first, *lanes, *last]), engine.blocks()))
 
-    values = {base: passes[0].values}
-    values |= {shock: passes[1 + place // WIDTH].values[..., place % WIDTH] for place, shock in enumerate(distinct)}
-    return Projected(
-        {shock: engine.after_mass_lapse(shock, values[felt[shock]]) for shock in felt},
-        cessions,
-        last.next_year_claims,
-        engine.flows(records, last),
-    )
+    values = {base: first[0].values} if first else {}
+    by_lane = [lane.T for _ in range(len(lanes)) for lane in _by_lane(lanes.pop(0).values)]
+    values |= dict(zip(in_lanes, by_lane, strict=False))
+    by_shock = {shock: engine.after_mass_lapse(shock, values[felt[shock]]) for shock in felt}
+    if values_only:
+        return Projected(by_shock, cessions, np.zeros((0, 2)), Flows.none(assumptions.basis.steps_per_year))
+    (kept,) = last or first
+    return Projected(by_shock, cessions, kept.next_year_claims, engine.flows(list(filter(None, records)), kept))
 
 
 def trace(
@@ -89,6 +89,7 @@ def trace(
     (block,) = engine.blocks()
     shocked = engine.new_pass([shock])
     record = engine.run([engine.new_pass([shock.base]), shocked], block)
+    assert record
     start, steps = (int(block.points[name][0]) for name in ("start", "steps"))
     by_step = pd.DataFrame(record.trace[:steps], columns=list(the.TRACED), index=range(start, start + steps))
     return engine.flows([record], shocked), by_step
@@ -107,6 +108,22 @@ def _as_felt(shock: Shock, assumptions: Assumptions) -> Shock:
         **dict.fromkeys(("premiums", "charges", "fees"), product.adjustable),
     }
     return shock.model_copy(update={name: getattr(BEST_ESTIMATE, name) for name in touches if not touches[name]})
+
+
+def _by_lane(values: Floats) -> Floats:
+    """By [lane, value, policy], since each is then read many times. Block by block, it stays in the cache."""
+    turned = np.empty(values.shape[::-1])
+    for first in range(0, len(values), _BLOCK // 4):
+        turned[..., first : first + _BLOCK // 4] = values[first : first + _BLOCK // 4].T
+    return turned
+
+
+def _aligned(table: Floats) -> Floats:
+    room = np.empty(table.size + WIDTH)
+    start = -room.ctypes.data // room.itemsize % WIDTH
+    copy = room[start : start + table.size].reshape(table.shape)
+    copy[...] = table
+    return copy
 
 
 @dataclass(frozen=True)
@@ -141,6 +158,9 @@ class _Engine:
 
     def new_pass(self, shocks: Sequence[Shock]) -> _Pass:
         rates = self._assumptions.rates(shocks, self._steps)
+        # The walk waits on this table, so it gets only the columns that it reads, and they don't straddle cache lines.
+        columns = the.BY_STEP if self._features else the.EXPENSE_SHARE + 1
+        rates = rates._replace(by_step=_aligned(rates.by_step[:, :columns]))
         claim_rates = self._assumptions.rates(shocks, self._steps, "termination") if self._has_claims else rates
         values = np.empty((self._count, the.VALUES, *rates.by_step.shape[2:]))
         return _Pass(rates, claim_rates, values, np.zeros((self._count, 2)))
@@ -159,9 +179,9 @@ class _Engine:
                 yield _Block(points[first:end], holds, cohorts[first:end] - cohorts[first])
                 first = end
 
-    def run(self, passes: Sequence[_Pass], block: _Block) -> Record:
-        """The first pass is the best estimate. The record is that of the last pass of one shock."""
-        points = block.points
+    def run(self, passes: Sequence[_Pass], block: _Block) -> Record | None:
+        """A first pass of one shock is the best estimate. The record is that of the last pass of one shock."""
+        points, recorded = block.points, None
         costly = np.zeros((len(points), points["steps"].max() + 1), np.uint8)
         claims = points[:0]
         if block.cohorts is not None:

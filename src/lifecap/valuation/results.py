@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,6 +32,11 @@ class Flows:
     discounts: Floats  # by [step, item]
     steps_per_year: int
 
+    @classmethod
+    def none(cls, steps_per_year: int) -> Flows:
+        items = len(the.ITEMS)
+        return cls(np.zeros((2, 0, items)), np.zeros((2, 0, len(the.EXPOSURES))), np.zeros((0, items)), steps_per_year)
+
     def run_off(self) -> Floats:
         """By [gross or net, year, driver of RUN_OFF]. Values are as at that anniversary of the valuation date."""
         later = np.cumsum((self.amounts * self.discounts)[:, ::-1], axis=1)[:, ::-1]
@@ -48,6 +53,10 @@ class Projected:
     cessions: Sequence[Cession]
     next_year_claims: Floats  # on death, by [policy, gross or net]
     flows: Flows  # of the shock that was recorded, as are those claims; times each row's count
+
+    def with_no_treaty(self) -> Projected:
+        flows = replace(self.flows, amounts=self.flows.amounts[[0, 0]], exposures=self.flows.exposures[[0, 0]])
+        return Projected(self.values, (), self.next_year_claims[:, [0, 0]], flows)
 
     def gross(self, shock: Shock) -> Floats:
         return self.values[shock][:, the.LIABILITY]
