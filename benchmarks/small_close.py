@@ -1,7 +1,8 @@
 """A 10,000-policy close, from the command line, against importing its dependencies.
 
-Run it with `uv run --group benchmarks python benchmarks/small_close.py`. Each close starts from an empty results folder, so nothing is
-skipped and Dagster's instance is created anew. The compiled kernel is cached, as it is after a user's first run.
+Run it with `uv run --group benchmarks python benchmarks/small_close.py`. Each close starts from an empty results
+folder, so nothing is skipped and Dagster's instance is created anew. The compiled kernel is cached, as it is after a
+user's first run.
 """
 
 from __future__ import annotations
