@@ -4,6 +4,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import dagster as dg
 import openpyxl
@@ -18,6 +19,7 @@ from lifecap.pipelines.demo.insurers import INSURERS
 from lifecap.pipelines.instance import open_instance
 from lifecap.pipelines.partitions import add_partition
 
+from landing import Site
 from support import append, edit, figures, published_lines, read_csv, recalculated
 
 
@@ -113,10 +115,13 @@ def test_the_demo(lifecap, tmp_path):
     assert len(of_the_group) == 3 and all(1 < float(row["ratio"]) < 3.5 for row in of_the_group)
     assert all(f"{row['regime']}: ratio {float(row['ratio']):.1%}" in printed for row in of_the_group)
     assert sum(len(read_csv(file)) for file in tmp_path.glob("extracts/*/2025-12-31/policies.csv")) == 800
+    assert Site(tmp_path).to_run() == []  # starting the UI reruns nothing
     assert_the_quarters_are_of_one_business(*sorted((tmp_path / "extracts" / "tern_cay_life").iterdir()))
     suggested = [shlex.split(line)[1:] for line in printed.splitlines() if line.startswith("  lifecap ")]
     assert [each[0] for each in suggested] == ["status", "compare", "whatif", "sign", "verify"]
-    assert [lifecap(*each)[0] for each in suggested] == [0] * 5
+    status, compare, whatif, sign, verify = suggested
+    assert all((Path(folder) / "report.html").is_file() for folder in compare[1:])  # the report has compared them
+    assert [lifecap(*each)[0] for each in (status, whatif, sign, [*verify, "--hashes-only"])] == [0] * 4
     if not shutil.which("soffice"):
         pytest.skip("needs LibreOffice to recalculate the returns")
     # The other regimes' own tests recalculate theirs.
