@@ -15,7 +15,7 @@ from lifecap.pipelines.board.analyses import ANALYSES
 from lifecap.pipelines.commands.report import board_of_version
 from lifecap.pipelines.store import open_version
 
-from support import Books, edit, publish, read_csv
+from support import Books, edit, publish, read_csv, write_csv
 
 HOSTILE = "</script><img src=x onerror=alert(1)><!--{{7*7}}"
 LONG = "W" * 70
@@ -265,6 +265,21 @@ def test_a_failed_rerun_and_a_damaged_close_are_told_and_cost_no_return(results,
     edit(summary, "1000.0", "9000.0")
     page = (publish(extracts, tmp_path) / "report.html").read_text(encoding="utf-8")
     assert "The close of 2025-09-30 is damaged" in page and "Why it moved" not in page
+
+
+def test_an_adjustment_that_leaves_no_requirement_and_a_refused_regime(results, visit, tmp_path):
+    shutil.copytree(results.parent / "2025-09-30", tmp_path / "test" / "2025-09-30")
+    extracts = quarter(tmp_path / "in", "2025-12-31", equity=1000, capital=780, regimes=["bahamas", "solvency2"])
+    entered = {"regime": "bahamas", "line": "required", "action": "replace", "amount": 0}
+    write_csv(extracts / "adjustments.csv", [entered | {"reason": HOSTILE, "author": "The actuary"}])
+    page = visit(publish(extracts, tmp_path))
+    assert page.locator(".big").all_inner_texts() == ["n/a"]
+    points = page.locator(".attention").inner_text()
+    assert "solvency2. No return: it was refused" in points and "entered by hand in: Bahamas" in points
+    assert HOSTILE in page.locator("#open-points li").first.inner_text()
+    assert not re.search(r"\bnan\b", page.content())
+    page.locator(".position [data-line=required]").click()
+    assert f"The actuary: {HOSTILE}" in page.locator("dialog .inputs").inner_text()
 
 
 def test_the_command_writes_the_full_report_beside_the_close(analysed, lifecap, tmp_path, monkeypatch):

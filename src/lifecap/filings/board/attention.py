@@ -101,7 +101,7 @@ def _of_control(board: Board) -> Iterator[Point]:
     elif count := sum(len(each.filed.form.open_points) for each in board.chapters):
         text = "There is one, " if count == 1 else f"There are {count}, "
         yield Point("none", "Open points", f"{text}for the signers to read.", "open-points")
-    yield from (Point("watch", "Other closes", text) for text in board.cautions)
+    yield from (Point("watch", "Caution", text) for text in board.cautions)
     if movement := board.analyses.movement:
         yield from (Point("watch", "Analysis of change", text) for text in movement.faults)
     yield from (Point("none", "Not shown", text) for text in board.analyses.failures)
