@@ -14,10 +14,10 @@ import sysconfig
 import tempfile
 from pathlib import Path
 
+from small_close import seconds
+
 from lifecap.pipelines.demo import write_close
 from lifecap.pipelines.demo.insurers import BAHAMIAN, INSURERS
-
-from small_close import seconds
 
 POLICIES, ROUNDS, BAR = 100_000, 3, 0.2
 TRADE = """

@@ -10,11 +10,12 @@ from whatif_support import full_run, posted, what_if
 
 from lifecap.close.findings import Refusal
 from lifecap.filings.page import _templates
+from lifecap.pipelines.analysis.rerun import rerun_of_close
 from lifecap.pipelines.analysis.whatif import read_scenarios, run_scenarios, scenarios_from, standard_sensitivities
 from lifecap.pipelines.analysis.whatif.running import applied
 from lifecap.pipelines.analysis.whatif.scenario_file import TEMPLATE
 
-from support import Books, publish, read_csv
+from support import Books, edit, publish, read_csv
 
 ZERO = {"par": 1000, "coupon_rate": 0, "coupon_frequency": 0, "maturity_date": "2030-12-31"}
 
@@ -280,3 +281,14 @@ def test_the_command_writes_its_results_and_leaves_the_close(lifecap, tmp_path):
         database.write(b"x")
     status, _, errors = lifecap("whatif", results, file)
     assert status == 1 and "not as it was published" in errors
+
+
+def test_regimes_side_by_side_give_what_they_give_in_turn(tmp_path):
+    extracts = shares_alone(tmp_path)
+    edit(extracts / "close.toml", '["bahamas"]', '["bahamas", "us_rbc"]')
+    bond = {"type": "buy", "security_id": "N", "amount": 1500, "asset_class": "corporate_bond", **ZERO}
+    asked = scenarios_from({"action": [bond]})
+    with rerun_of_close(full_run(extracts, tmp_path).close) as rerun:
+        in_turn = run_scenarios(rerun, asked)
+        assert all(effect.lines for effect in in_turn.scenarios[0].effects)
+        assert run_scenarios(rerun, asked, discard=True) == in_turn

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 import pytest
-from whatif_support import CLOSES, Edited, assert_same_as, full_run, posted, what_if
+from whatif_support import BEST_ESTIMATES, CLOSES, Edited, assert_same_as, full_run, posted, what_if
 
 from lifecap.pipelines.analysis.whatif import run_scenarios, scenarios_from
 from lifecap.pipelines.analysis.whatif.export import write_extracts
@@ -23,8 +23,7 @@ def closed(tmp_path_factory):
 
 
 def best_estimates(rerun):
-    query = "select gross from policy_results where run = 'best_estimate' and measure = 'liability' order by source_row"
-    return rerun.warehouse.execute(query).df()["gross"]
+    return rerun.warehouse.execute(BEST_ESTIMATES).df()["gross"]
 
 
 def check(rerun, edited, *actions, **accounting):
@@ -86,7 +85,8 @@ def test_equities_and_mortality_with_tax_and_a_service_margin(closed, tmp_path):
     rise = books.best_estimates()["gross"] - best_estimates(closed("jamaica"))
     books["policies"]["reserve"] += rise
     books.post("policy_liabilities", -rise.sum())
-    assert (beyond := rise.sum() - 277_054.11) > 0
+    beyond = rise.sum() - 277_054.11
+    assert beyond > 0
     books.post("csm", 277_054.11)
     books.post("retained_earnings", 0.75 * beyond)
     books.post("deferred_tax_temporary", 0.25 * beyond)

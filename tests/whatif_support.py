@@ -21,6 +21,7 @@ from lifecap.pipelines.store import Results
 from support import small_warehouse, value
 
 CLOSES = Path(__file__).parent / "closes"
+BEST_ESTIMATES = "from policy_results where run = 'best_estimate' and measure = 'liability' order by source_row"
 
 
 def full_run(extracts, scratch):
@@ -114,8 +115,7 @@ class Edited:
 
     def best_estimates(self):
         """Gross and net, by row of the policies, from a close's own valuation of the files as they now are."""
-        query = "select gross, net from policy_results where run = 'best_estimate' and measure = 'liability' order by source_row"
-        return value(self.write()).warehouse.execute(query).df()
+        return value(self.write()).warehouse.execute(BEST_ESTIMATES).df()
 
     def write(self):
         for name, table in self.tables.items():

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -15,7 +18,7 @@ from lifecap.data_contracts.ingest import RULES
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.stages.valuation import LIABILITIES_VIEW
+from lifecap.pipelines.stages.valuation import LIABILITIES_VIEW, RESULTS
 from lifecap.pipelines.store import DATABASE, Results, Version, return_from_json
 from lifecap.regimes.registry import REGIMES
 
@@ -78,18 +81,40 @@ class Rerun:
 
     def recompute(self, changed: Iterable[str] = ()) -> Computed:
         """`changed` is what has been changed since the last call, and not yet given to `outdate`."""
+        self._bring_up_to_date(changed)
+        return {name: self._return(name, self.warehouse) for name in self.base}
+
+    def recompute_and_discard(self) -> Computed:
+        """Within a trial, after which the rerun can't be used again. The regimes are then computed side by side.
+
+        Each needs a connection of its own, which sees only what is committed. That isn't worth a new projection's size.
+        """
+        file = self.warehouse.scalar("select path from duckdb_databases() where database_name = current_database()")
+        if not file or len(self.base) < 2 or RESULTS in self._outdated:
+            return self.recompute()
+        self._bring_up_to_date(())
+        self.warehouse.connection.commit()
+        self.warehouse.connection.begin()
+
+        def compute(name: str) -> CapitalReturn | Refusal:
+            with Warehouse(Path(file)) as own, own.undone():
+                return self._return(name, own)
+
+        with ThreadPoolExecutor(os.cpu_count()) as threads:
+            return dict(zip(self.base, threads.map(compute, self.base), strict=True))
+
+    def _bring_up_to_date(self, changed: Iterable[str]) -> None:
         self.outdate(changed)
         if _TIE_OUTS in self._outdated:
             self.warehouse.create(_TIE_OUTS, RULES / "tie_outs.sql")
             self._outdated.remove(_TIE_OUTS)
         self.refresh(*self._exposures, *(table for name in self.base for table in REGIMES[name].reads))
-        return {name: self._return(name) for name in self.base}
 
-    def _return(self, name: str) -> CapitalReturn | Refusal:
+    def _return(self, name: str, warehouse: Warehouse) -> CapitalReturn | Refusal:
         regime = REGIMES[name]
         try:
-            context = self.close.context(regime)
-            lacking = self.warehouse.rows(
+            context = replace(self.close.context(regime), warehouse=warehouse)
+            lacking = warehouse.rows(
                 """select message, file, "row" from findings
                 where severity = 'error' and regime = $name and stage not in ($name, $validation)
                 order by all limit 5""",
@@ -98,7 +123,7 @@ class Rerun:
             findings = [*(Finding(*row) for row in lacking), *regime.refusals(context)]
             if errors := [finding for finding in findings if finding.severity == "error"]:
                 raise Refusal(*errors)
-            return regime.compute(self.close.context(regime))
+            return regime.compute(replace(self.close.context(regime), warehouse=warehouse))
         except Refusal as refusal:
             return refusal
 
@@ -149,4 +174,7 @@ def _rerun(close: Close, returns: Path, made: list[str], scratch: Path) -> Rerun
     close.chosen, close.filings = list(base), scratch
     if close.warehouse.rows("from duckdb_tables() where table_name = 'policy_results'"):
         close.warehouse.execute(LIABILITIES_VIEW)  # a copy of the database has only its tables
+    # What a trial makes is thrown away, so there is no use in compressing it to disk. Older DuckDBs lack the setting.
+    if close.warehouse.rows("from duckdb_settings() where name = 'enable_optimistic_write'"):
+        close.warehouse.execute("set global enable_optimistic_write = false")
     return Rerun(close, base)

@@ -55,7 +55,8 @@ def ask(request: Request) -> int:
         def export(books: Books) -> None:
             write_extracts(books.rerun, next(folders))
 
-        found = run_scenarios(rerun, asked, standard=request.standard, on_applied=export if request.extracts else None)
+        on_applied = export if request.extracts else None
+        found = run_scenarios(rerun, asked, standard=request.standard, on_applied=on_applied, discard=True)
         if request.extracts:  # only now that no scenario has been refused
             shutil.copytree(scratch, request.extracts, dirs_exist_ok=True)
         absent = {name: status for name, status in version.manifest["statuses"].items() if name not in rerun.base}

@@ -1,4 +1,4 @@
-"""What if: a close's returns after trades, treaties and stresses. Each call leaves its rerun as it found it."""
+"""What if: a close's returns after trades, treaties and stresses. A rerun is left as it was found."""
 
 from __future__ import annotations
 
@@ -19,14 +19,23 @@ __all__ = ["Scenarios", "read_scenarios", "run_scenarios", "scenarios_from", "st
 
 
 def run_scenarios(
-    rerun: Rerun, asked: Scenarios, *, standard: bool = False, on_applied: Callable[[Books], None] | None = None
+    rerun: Rerun,
+    asked: Scenarios,
+    *,
+    standard: bool = False,
+    on_applied: Callable[[Books], None] | None = None,
+    discard: bool = False,
 ) -> WhatIf:
-    """A mistake in any scenario refuses them all. `on_applied` sees the books as each of `asked` leaves them."""
+    """A mistake in any scenario refuses them all. `on_applied` sees the books as each of `asked` leaves them.
+
+    `discard` says that the rerun won't be used again, which is quicker.
+    """
     settings = rerun.close.settings
     found = WhatIf(settings.name, settings.valuation_date, settings.currency)
     for scenario in asked.scenarios:
         with applied(rerun, scenario) as books:
-            found.scenarios.append(result_of(books, scenario))
+            is_last = scenario is asked.scenarios[-1] and not standard and not asked.searches
+            found.scenarios.append(result_of(books, scenario, discard=discard and is_last))
             if on_applied:
                 on_applied(books)
     if standard:

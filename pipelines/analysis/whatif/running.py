@@ -56,10 +56,10 @@ def applied(rerun: Rerun, scenario: Scenario, regimes: Iterable[str] = ()) -> It
         yield books
 
 
-def result_of(books: Books, scenario: Scenario) -> ScenarioResult:
+def result_of(books: Books, scenario: Scenario, *, discard: bool = False) -> ScenarioResult:
     """Within `applied`."""
     rerun, effects = books.rerun, []
-    for regime, after in rerun.recompute().items():
+    for regime, after in (rerun.recompute_and_discard() if discard else rerun.recompute()).items():
         before = rerun.base[regime]
         if isinstance(before, CapitalReturn):
             cautions = [*books.cautions[regime], *(elections.held_fixed(books, regime) if scenario.steps else ())]
