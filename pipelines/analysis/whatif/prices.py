@@ -8,7 +8,7 @@ from lifecap.close.findings import suggestion
 from lifecap.pipelines.analysis.whatif.actions import Equities, Fx, Property
 from lifecap.pipelines.analysis.whatif.books import SQL, Books
 from lifecap.pipelines.analysis.whatif.interest import follow_units, gains_item, move_derivatives, report_contracts
-from lifecap.pipelines.analysis.whatif.reserves import products_in_force, reserves_following
+from lifecap.pipelines.analysis.whatif.reserves import products_in_force, require_projection, reserves_following
 from lifecap.pipelines.analysis.whatif.revaluation import Units, reprice, reprice_unlisted
 from lifecap.pipelines.analysis.whatif.selection import PROPERTY, Holdings
 
@@ -121,8 +121,10 @@ def move_fx(books: Books, action: Fx) -> None:
         books.edit("fx", query, {"growth": growth, "moved": moved})
     if units.are_listed:
         earned = units.earned()
-        with reserves_following(books, units.products):
-            units.credit(earned)
+        if earned or products_in_force(books, "kind = 'unit_linked' and currency in $moved", moved=moved):
+            require_projection(books, units.products)
+            with reserves_following(books, units.products):
+                units.credit(earned)
     books.book()
     if books.warehouse.scalar("select count(*) from findings where topic = 'currency_split'"):
         books.note(
