@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -58,7 +59,7 @@ class Verdict:
             yield
         except Refusal as refusal:
             self.faults += map(str, refusal.findings)
-        except (LookupError, TypeError, ValueError, AttributeError, OSError) as error:
+        except (LookupError, TypeError, ValueError, AttributeError, OSError, csv.Error) as error:
             self.faults.append(f"{record} is damaged ({type(error).__name__}: {error}).")
 
 

@@ -18,7 +18,8 @@ _MOST_LISTED = 5
 
 def read_adjustments(warehouse: Warehouse, regime: str, graph: Graph) -> list[Adjustment]:
     rows = warehouse.rows(
-        """select line, action, amount, reason, author, source_file, file_row(source_row)
+        r"""select line, action, amount, regexp_replace(reason, '\s+', ' ', 'g'),
+            regexp_replace(author, '\s+', ' ', 'g'), source_file, file_row(source_row)
         from adjustments where regime = $regime order by source_row""",
         {"regime": regime},
     )
