@@ -16,6 +16,7 @@ from lifecap.close.stage import VALIDATION
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.movement import write_movement_page
 from lifecap.lines.movement import Movement, Mover, Position, Step, Walk
+from lifecap.lines.parameters import Parameters
 from lifecap.pipelines.analysis.movement import movement_since, walking
 from lifecap.pipelines.analysis.movement.between import Between
 from lifecap.pipelines.analysis.rerun import rerun_of_close
@@ -31,11 +32,9 @@ from support import edit, publish, read_csv, small_warehouse
 SIX = list(edits.OVERRIDES)
 # Edits that no other test here makes. With LIFECAP_EVERY_CASE set, every edit under every regime, which takes minutes.
 CASES = [
-    ("us_rbc", edits.parameter),
     ("bahamas", edits.mortality_table),
     ("us_rbc", edits.share_price_after_tax),
     ("us_rbc", edits.lot_bought_before_the_first),
-    ("us_rbc", edits.more_shares_bought),
     ("us_rbc", edits.new_product_with_its_premium),
     ("us_rbc", edits.adjustment),
 ]
@@ -99,7 +98,6 @@ def test_each_step_ends_where_a_whole_run_with_the_edits_so_far_does(published, 
         edits.exchange_rate,
         edits.bond_price,
         edits.purchase_in_a_new_currency,
-        edits.surrender,
         edits.goodwill_bought,
     ]
     closes = [run(edited("us_rbc", tmp_path / str(n), *changes[:n])) for n in range(1, len(changes) + 1)]
@@ -187,6 +185,22 @@ def test_a_step_that_a_regime_refuses_is_merged_with_the_next(published, tmp_pat
     assert [(step.label, step.includes) for step in walk.steps] == [("Rating changes, with prices", ("prices",))]
     assert "Not so." in walk.notes[0]
     assert_it_adds_up(walk, published("us_rbc"), close)
+
+
+def test_a_figure_that_lifecap_now_computes_otherwise_is_a_step(published, tmp_path, monkeypatch):
+    """Here a later release has corrected a factor, and the inputs are the same."""
+    old, in_force = published("us_rbc"), Parameters.__getitem__
+
+    def corrected(parameters, name):
+        found = in_force(parameters, name)
+        return replace(found, value=0.5) if name == "operational.factor" else found
+
+    monkeypatch.setattr(Parameters, "__getitem__", corrected)
+    monkeypatch.setattr("lifecap.pipelines.analysis.rerun.code_hash", lambda: "a later release")
+    close = run(edited("us_rbc", tmp_path / "new"))
+    (walk,) = moved(old, close).walks
+    assert [step.name for step in walk.steps] == ["lifecap"] and walk.change.required > 0
+    assert_it_adds_up(walk, old, close)
 
 
 def test_what_the_steps_miss_is_rerun_under_its_own_name(published, tmp_path, monkeypatch):

@@ -12,7 +12,7 @@ with paired as (
     join old_investments as old on old.source_row = old_row
     join new_investments as new on new.source_row = new_row
     where scale > 0 and old.asset_class <> 'cash' and not (old.par is null and old.book_value <> new.book_value and (
-        $no_gain or old.asset_class = 'deposit' or is_debt(old.asset_class) and not at_market
+        $no_gain and not old.segregated or old.asset_class = 'deposit' or is_debt(old.asset_class) and not at_market
     ))
 ),
 

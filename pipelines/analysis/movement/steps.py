@@ -39,18 +39,15 @@ def prepare(between: Between) -> None:
 
 
 def _rules(between: Between, books: Books) -> str:
-    before = {name: between.values(name) for name in between.regimes}
     close, new = between.close, between.new
-    taxed = ["the tax rate"] if close.settings.tax_rate != new.tax_rate else []
+    what = "The tax rate has changed." if close.settings.tax_rate != new.tax_rate else ""
     close.rules_date = new.valuation_date
     between.change(parameters=new.parameters, tax_rate=new.tax_rate)
     for regime in map(REGIMES.__getitem__, between.regimes):
         if regime.restate:
             with suppress(Refusal):  # the curves then stay as they are until their own step
                 regime.restate(close.context(regime))
-    after = {name: between.values(name) for name in between.regimes}
-    said = listed([*taxed, *elections.differences(before, after)])
-    return f"Changed: {said}." if said else ""
+    return what
 
 
 def _curves(between: Between, books: Books) -> str:

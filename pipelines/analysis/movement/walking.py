@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -77,7 +77,6 @@ def walk(
     books.ledger.write()
     before = between.inputs()
     for change in CHANGES:
-        elected = between.close.settings.elections
         what = change.apply(between, books)
         elections.take(between, change.name)
         changed = differing(before, between.inputs())
@@ -92,10 +91,10 @@ def walk(
         on_step(change.label)
         computed = {} if with_the_next else _computed(between)
         for name, trail in trails.items():
-            if not _concerns(name, changed, last[EVERYTHING], before[EVERYTHING]) and not trail.waiting:
-                continue
-            entries = elections.differences(elected.get(name, {}), between.close.settings.elections.get(name, {}))
-            said = _described(what, changed, listed(entries))
+            (settings, rules), (settings_now, rules_now) = last[EVERYTHING], before[EVERYTHING]
+            if changed == {EVERYTHING} and (settings, rules[name]) == (settings_now, rules_now[name]):
+                continue  # only another regime's parameters or elections have changed
+            said = _described(what, changed, rules[name], rules_now[name])
             if with_the_next:
                 trail.waiting.append((change, said))
             else:
@@ -103,15 +102,14 @@ def walk(
     _finish(between, trails, ends)
 
 
-def _concerns(regime: str, changed: set[str], before: Any, after: Any) -> bool:
-    """Another regime's parameters and elections don't."""
-    return changed != {EVERYTHING} or before[0] != after[0] or before[1][regime] != after[1][regime]
-
-
-def _described(what: str, changed: set[str], entries: str) -> str:
+def _described(what: str, changed: set[str], before: Sequence[Any], after: Sequence[Any]) -> str:
+    """`before` and `after` are a regime's parameters and its elections."""
     tables = sorted({_TITLES.get(name, name) for name in changed - {EVERYTHING, "ledger", "annual_income"}})
-    what = what or (f"Changed: {listed(tables)}." if tables else "")
-    return f"{what} In close.toml: {entries}.".strip() if entries else what
+    sentences = [what or (f"Changed: {listed(tables)}." if tables else "")]
+    for title, old, new in zip(("Parameters", "In close.toml"), before, after, strict=True):
+        if names := listed(elections.differences(old, new)):
+            sentences.append(f"{title}: {names}.")
+    return " ".join(filter(None, sentences))
 
 
 def _computed(between: Between, *, afresh: bool = False) -> Computed:

@@ -61,4 +61,4 @@ def write_movers(path: Path, movement: Movement) -> None:
 def write_movement_page(path: Path, movement: Movement) -> None:
     from lifecap.filings.movement_chart import waterfall  # altair takes a while to import
 
-    write_page(path, "compare.html.jinja", movement=movement, waterfall=waterfall)
+    write_page(path, "movement.html.jinja", movement=movement, waterfall=waterfall, signed=signed)
