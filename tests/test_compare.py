@@ -178,13 +178,14 @@ def test_an_own_models_products_stand_still_until_their_own_step(tmp_path):
 
 
 def test_a_step_that_a_regime_refuses_is_merged_with_the_next(published, tmp_path, monkeypatch):
+    old = published("us_rbc")
     close, regime = run(edited("us_rbc", tmp_path / "new", edits.bond_price, edits.downgrade)), REGIMES["us_rbc"]
     refusals = iter([[Finding("Not so.")], []])
     monkeypatch.setitem(REGIMES, "us_rbc", replace(regime, refusals=lambda context: next(refusals)))
-    (walk,) = moved(published("us_rbc"), close).walks
+    (walk,) = moved(old, close).walks
     assert [(step.label, step.includes) for step in walk.steps] == [("Rating changes, with prices", ("prices",))]
     assert "Not so." in walk.notes[0]
-    assert_it_adds_up(walk, published("us_rbc"), close)
+    assert_it_adds_up(walk, old, close)
 
 
 def test_a_figure_that_lifecap_now_computes_otherwise_is_a_step(published, tmp_path, monkeypatch):
