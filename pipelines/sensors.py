@@ -16,7 +16,7 @@ from lifecap.pipelines.watch import ALERTS_FILE, Subject, alerts_are_on
 _ON: dict[str, Any] = {"default_status": dg.DefaultSensorStatus.RUNNING, "minimum_interval_seconds": 30}
 
 
-@dg.sensor(jobs=[close_job, group_job], **_ON | {"minimum_interval_seconds": 10})
+@dg.sensor(jobs=[close_job, group_job], default_status=dg.DefaultSensorStatus.RUNNING, minimum_interval_seconds=10)
 def run_what_has_landed(context: dg.SensorEvaluationContext) -> list[dg.RunRequest] | dg.SkipReason:
     """Runs each close whose files are complete, settled and new, and each group whose entities have run."""
     out = results_folder(context.instance)

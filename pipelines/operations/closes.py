@@ -17,7 +17,6 @@ from lifecap.pipelines.operations.standing import (
     Standing,
     digest_of,
     has_been_run,
-    inputs_of,
     take_damage,
     take_last_run,
     take_published,
@@ -96,7 +95,7 @@ class _CloseReview:
         standing, sighting = self.standing, self.lookout.sight(delivery)
         quiet = self.lookout.now - sighting.since
         standing.source = delivery.source
-        standing.changed = delivery.differs_from(inputs_of(self.version)) if self.version else []
+        standing.changed = delivery.differs_from(self.version.input_hashes) if self.version else []
         if standing.is_locked:
             if standing.changed:
                 standing.notes.append("It is locked, so the changed files are not run. `lifecap restate` takes them.")
@@ -124,7 +123,7 @@ class _CloseReview:
 
     def _new_files(self, delivery: Delivery) -> list[str]:
         """Those that no run has read as they now are."""
-        tried = self.last.delivery.digests if self.last else inputs_of(self.version) if self.version else {}
+        tried = self.last.delivery.digests if self.last else self.version.input_hashes if self.version else {}
         return [name for name in delivery.differs_from(tried) if name in delivery.digests]
 
     def _is_declared_ready(self, delivery: Delivery) -> bool:

@@ -20,7 +20,6 @@ from lifecap.pipelines.operations.standing import (
     Standing,
     digest_of,
     has_been_run,
-    inputs_of,
     take_damage,
     take_last_run,
     take_published,
@@ -121,7 +120,7 @@ class GroupReview:
         delivery, members = survey_file(file.path), members_of(file, self.out)
         quiet, read = self.lookout.now - self.lookout.sight(delivery).since, published_now(members.values())
         standing.source = file.path
-        standing.changed = [file.path.name] if version and file.sha256 not in inputs_of(version).values() else []
+        standing.changed = [file.path.name] if version and file.sha256 not in version.input_hashes.values() else []
         if standing.is_locked:
             if standing.changed or standing.outdated:
                 standing.notes.append("It is locked, so it is not run again. `lifecap restate` takes the changes.")

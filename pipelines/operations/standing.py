@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from lifecap.close.findings import Refusal
+from lifecap.pipelines.control.lock import is_locked
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.signatures import signature_of
 from lifecap.pipelines.operations.attempts import Attempt
@@ -68,14 +69,10 @@ def digest_of(content: object) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def inputs_of(version: Version) -> dict[str, str]:
-    return {name: kept["sha256"] for name, kept in version.manifest["inputs"].items()}
-
-
 def take_published(standing: Standing, results: Results) -> Version | None:
     """Refuses a damaged result. It is a quick look: `verify` checks every byte."""
     if not (version := results.current()):
-        if any(results.signatures.glob("*.json")):
+        if is_locked(results):
             raise Damaged(f"{results.path} was signed, but has no {POINTER}. Restore it from a backup.")
         return None
     standing.version = version.number
@@ -83,7 +80,7 @@ def take_published(standing: Standing, results: Results) -> Version | None:
         raise Damaged(f"{version.path} has lost {', '.join(lost)}. Restore it from a backup, or run the close again.")
     version.check("summary.csv")
     statuses, signature = version.manifest["statuses"], signature_of(version)
-    standing.is_locked = any(results.signatures.glob("*.json"))
+    standing.is_locked = is_locked(results)
     standing.outdated = outdated_by(version)
     if signature:
         standing.state = "signed"
@@ -105,7 +102,7 @@ def take_last_run(standing: Standing, results: Results, last: Attempt | None, ve
         return
     if last and last.ending != "refused":
         standing.notes.append(f"Its last run stopped: {last.reason or 'it was killed, or its machine stopped.'}")
-        if version and not last.delivery.differs_from(inputs_of(version)):
+        if version and not last.delivery.differs_from(version.input_hashes):
             return
     else:
         is_of_that_run = findings.is_file() and (not last or findings.stat().st_mtime >= last.at - 2)
