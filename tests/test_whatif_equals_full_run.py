@@ -65,7 +65,7 @@ def test_a_twist_of_rates_moves_bonds_and_reserves(closed, tmp_path):
         return np.interp(terms, [1, 10], [-0.015, -0.005])
 
     books = Edited("bahamas", tmp_path)
-    gain = books.revalue(books.prices(books.of_class(*BONDS), shift))
+    gain = books.revalue(books.prices(books.of_class(*BONDS, "commercial_mortgage"), shift))
     books.post("unrealized_gains", -gain)
     books["curves"]["rate"] += shift(books["curves"]["term"])
     rise = books.best_estimates()["gross"] - best_estimates(closed("bahamas"))
