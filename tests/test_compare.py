@@ -88,7 +88,11 @@ def assert_it_adds_up(walk, old, close):
 def test_one_changed_input_puts_the_whole_change_on_its_step(published, tmp_path, regime, change):
     close = run(edited(regime, tmp_path / "new", change))
     (walk,) = moved(published(regime), close).walks
-    assert [(step.name, step.includes) for step in walk.steps] == [(STEP_OF[change], ())]
+    # A later date may bring into force a parameter that the return doesn't read yet.
+    steps = [
+        step for step in walk.steps if not (change is edits.date and step.name == "rules" and not step.change.ratio)
+    ]
+    assert [(step.name, step.includes) for step in steps] == [(STEP_OF[change], ())]
     assert walk.change.ratio or os.environ.get("LIFECAP_EVERY_CASE")
     assert_it_adds_up(walk, published(regime), close)
 
@@ -160,6 +164,21 @@ def test_every_close_between_two_dates_ties_balances_and_is_valid(published, tmp
     assert (steps["remaining"].includes, "other" in steps, walk.notes) == (("time",), False, [])
     assert len(checked) == len(walk.steps)
     assert_it_adds_up(walk, published("bahamas"), close)
+
+
+def test_a_new_years_phase_in_is_a_change_of_rules(published, tmp_path):
+    def next_year(files):
+        edit(files.folder / "close.toml", "2025-12-31", "2026-01-31")
+
+    def next_years_weights(files):
+        files.add_setting("parameters.bermuda_bscr", '"weight.current.2025" = 0.8\n"weight.new_long_term.2025" = 0.3')
+
+    rules, time = (
+        moved(published("bermuda_bscr"), run(edited("bermuda_bscr", tmp_path / "new", next_year))).walks[0].steps
+    )
+    expected = position(run(edited("bermuda_bscr", tmp_path / "weights", next_years_weights)))
+    assert (rules.name, time.name) == ("rules", "time") and rules.change.required
+    assert astuple(rules.after) == pytest.approx(astuple(expected), rel=1e-10)
 
 
 def test_an_own_models_products_stand_still_until_their_own_step(tmp_path):

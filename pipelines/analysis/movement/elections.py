@@ -63,6 +63,8 @@ def _merge(between: Between, wanted: Callable[[tuple[str, ...], Any], bool]) -> 
     """`wanted` takes an entry's keys and, if it is one of a list, the entry."""
 
     def merged(now: Any, new: Any, path: tuple[str, ...]) -> Any:
+        ours: Any
+        theirs: Any
         if now == new or (path and wanted(path, _ABSENT)):
             return new
         if all(each is _ABSENT or isinstance(each, dict) for each in (now, new)):

@@ -5,14 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 from lifecap.close.findings import Refusal
 from lifecap.filings.pack import shown
+from lifecap.lines.parameters import Parameters
 from lifecap.pipelines.analysis.movement import basis, elections, holdings, policies
 from lifecap.pipelines.analysis.movement.between import APART, INPUTS, Between
 from lifecap.pipelines.analysis.movement.bookkeeping import Books, OtherSide
 from lifecap.pipelines.analysis.movement.ledger import settle
 from lifecap.pipelines.analysis.movement.wording import counted, listed
+from lifecap.regimes.bermuda_bscr import outline as bermuda
 from lifecap.regimes.registry import REGIMES
 
 
@@ -42,12 +45,26 @@ def _rules(between: Between, books: Books) -> str:
     close, new = between.close, between.new
     what = "The tax rate has changed." if close.settings.tax_rate != new.tax_rate else ""
     close.rules_date = new.valuation_date
-    between.change(parameters=new.parameters, tax_rate=new.tax_rate)
+    between.change(parameters=new.parameters | _phased_in(between), tax_rate=new.tax_rate)
     for regime in map(REGIMES.__getitem__, between.regimes):
         if regime.restate:
             with suppress(Refusal):  # the curves then stay as they are until their own step
                 regime.restate(close.context(regime))
     return what
+
+
+def _phased_in(between: Between) -> dict[str, dict[str, Any]]:
+    """Bermuda's weights go by the financial year, which is still the old one. So that year is given the new one's."""
+    name, new = bermuda.NAME, between.new
+    if name not in between.regimes:
+        return {}
+    overrides = dict(new.parameters.get(name, {}))
+    parameters = Parameters(REGIMES[name].parameter_file, new.valuation_date, overrides)
+    for transition in ("current", "new_long_term"):
+        was, now = (bermuda.weight_name(parameters, transition, end.year_start.year) for end in (between.old, new))
+        if was != now:
+            overrides[was] = parameters.value(now)
+    return {name: overrides}
 
 
 def _curves(between: Between, books: Books) -> str:

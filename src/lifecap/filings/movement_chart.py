@@ -44,21 +44,20 @@ def waterfall(movement: Movement, walk: Walk, measure: Measure = "ratio") -> str
     axis = alt.Axis(tickCount=4, gridColor="#EEF1F5", labelColor=GREY, **labels)  # type: ignore[arg-type]
     order = alt.Scale(domain=[row["label"] for row in rows])
     base = alt.Chart({"values": rows}, width=_WIDTH, height=alt.Step(26)).encode(y=alt.Y("label:N", scale=order))
-    colour = alt.Color("colour:N", scale=None)
+    painted = alt.Color("colour:N", scale=None)
     links = (
         base.transform_filter("datum.next")
         .mark_rule(color=GREY)
         .encode(x=alt.X("to:Q", scale=scale, axis=axis), y2="next:N")
     )
-    bars = base.transform_filter("!datum.close").mark_bar(size=16).encode(x="from:Q", x2="to:Q", color=colour)
+    bars = base.transform_filter("!datum.close").mark_bar(size=16).encode(x="from:Q", x2="to:Q", color=painted)
     closes = base.transform_filter("datum.close").mark_point(shape="diamond", size=170, filled=True, opacity=1)
+    figures = base.encode(x="right:Q", text="text:N")
     texts = [
-        base.transform_filter(test)
-        .mark_text(align="left", dx=gap, fontSize=12, fontWeight=weight)
-        .encode(x="right:Q", text="text:N")  # type: ignore[arg-type]
-        for test, gap, weight in (("datum.close", 12, "bold"), ("!datum.close", 5, "normal"))
+        figures.transform_filter("datum.close").mark_text(align="left", dx=12, fontSize=12, fontWeight="bold"),
+        figures.transform_filter("!datum.close").mark_text(align="left", dx=5, fontSize=12),
     ]
-    return svg(alt.layer(links, bars, closes.encode(x="to:Q", color=colour), *texts))
+    return svg(alt.layer(links, bars, closes.encode(x="to:Q", color=painted), *texts))
 
 
 def _row(label: str, start: float, end: float, text: str, colour: str, *, close: bool = False) -> dict[str, Any]:
