@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import math
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -45,7 +46,8 @@ class Earlier:
         if not (versions := self._having(regime)):
             return None
         try:
-            return risk_shares(return_from_json(versions[-1].check(f"{regime}.json")))
+            filed = return_from_json(versions[-1].check(f"{regime}.json"))
+            return None if math.isnan(filed.amounts["required"]) else risk_shares(filed)
         except (KeyError, Refusal):  # another release made it, of other lines than today's standing names
             return None
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -37,7 +38,7 @@ def allocate(warehouse: Warehouse, returns: Iterable[CapitalReturn], *, temp: bo
 
     It gives each regime's proofs that the views add up. A regime for which one fails has no rows.
     """
-    listed = {filed.regime: filed for filed in returns}
+    listed = {filed.regime: filed for filed in returns if not math.isnan(filed.amounts["required"])}
     rows: list[tuple[Any, ...]] = []
     weights: list[tuple[Any, ...]] = []
     for regime, filed in listed.items():
