@@ -47,8 +47,8 @@ def _refusal_of(results: store.Results) -> LifecapError:
     file = refused if refused.exists() else results.path / "findings.csv"
     published = not refused.exists() and results.current()
     findings = frame_of_csv(file, "findings")[FINDING_COLUMNS].query("severity == 'error'").reset_index(drop=True)
-    first = findings.head(_ERRORS_IN_A_MESSAGE).astype(object)
-    shown = [str(Finding(**row)) for row in first.where(first.notna(), None).to_dict("records")]  # type: ignore[misc]
+    first = findings[["message", "file", "row", "column", "value"]].head(_ERRORS_IN_A_MESSAGE).astype(object)
+    shown = [str(Finding(*row)) for row in first.where(first.notna(), None).to_numpy().tolist()]
     if len(findings) > len(shown):
         shown.append(f"And {len(findings) - len(shown):,} more, which are in this error's `findings`.")
     outcome = f"The other returns are published, in {results.path}." if published else "Nothing was published."

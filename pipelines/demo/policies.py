@@ -192,6 +192,7 @@ def _product(random: np.random.Generator, basis: Basis, insurer: Insurer, code: 
     annuity, income = product.kind == "payout_annuity", product.kind in ("payout_annuity", "disability_income")
     term = random.choice(line.terms, size)
     months = (np.nan_to_num(term, nan=22 if annuity else 36) * 12 * random.beta(1.1, 1.4, size)).astype(int)
+    months = np.maximum(months, 3 * annuity)  # none is new this quarter: the ledger has no single premiums
     benefit = np.maximum(np.round(line.typical_benefit * random.lognormal(0, 0.6, size), -3), 1000)
     policies = pd.DataFrame(
         {
