@@ -28,7 +28,7 @@ def write_allocation(
     with open_book(path, "Allocation of required capital", insurer, day, currency, draft=draft) as book:
         for view, title in VIEWS.items():
             last = "Alone, before diversification" if view == "risk" else "Of which interest rate and currency"
-            columns = [("Code", 24), ("Name", 46), (">Allocated", 17), (">Share", 10), (f">{last}", 19)]
+            columns = [("Code", 24), ("Name", 46), (">Allocated", 17), (">Share", 10), (f">{last}", 32)]
             sheet = Sheet(book, title.capitalize(), f"Required capital, allocated to {title}", columns)
             sheet.text(0, _NOTE + " allocation.csv lists every holding." * (view == "holding"), "muted", row=2)
             for regime, filed in returns.items():
