@@ -3,6 +3,7 @@
 import operator
 import os
 import sys
+import time
 from contextlib import ExitStack, nullcontext
 from functools import partial
 from threading import Thread
@@ -218,14 +219,25 @@ def refusal_of(out, address=None):
     return str(refused.value)
 
 
-def test_no_dask_no_scheduler_and_no_workers(tmp_path, monkeypatch):
+def test_no_scheduler_and_no_dask(tmp_path, monkeypatch):
     set_up(tmp_path, "wait_seconds = 0.3")
     assert "can't be reached" in refusal_of(tmp_path, free_address())
-    set_up(tmp_path, "wait_seconds = 2")
-    with scheduler(tmp_path) as idle:
-        assert "no workers for 2 seconds" in refusal_of(tmp_path, idle.address)
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert 'pip install ".[dask]"' in refusal_of(tmp_path, free_address())
+
+
+def test_losing_the_last_worker_or_the_scheduler_stops_the_run(tmp_path):
+    set_up(tmp_path, "wait_seconds = 3")
+    with scheduler(tmp_path) as workers:
+        workers.start(1)
+        with spreading(tmp_path, workers.address) as cluster:
+            task = cluster.submit(time.sleep, 300)
+            workers.kill(until(workers.busy)[0])
+            with pytest.raises(Refusal, match="no workers for 3 seconds"):
+                cluster.result(task)
+            workers.cluster.sync(workers.cluster.scheduler.close)
+            with pytest.raises(Refusal, match="was lost"):
+                cluster.result(task)
 
 
 def test_tls_lets_in_only_those_with_a_certificate(tmp_path):

@@ -62,11 +62,16 @@ class Cluster:
             answers = self._client.run(function, *arguments, on_error="return")
         for worker, answer in answers.items():
             if isinstance(answer, Exception) and not isinstance(answer, OSError):
-                raise Refusal(
-                    f"The worker {worker} can't run lifecap ({type(answer).__name__}: {answer}). "
-                    "Install the same lifecap there, with its dask extra, and restart the worker."
-                )
+                raise _cannot_run(f"The worker {worker}", answer)
         return {worker: answer for worker, answer in answers.items() if not isinstance(answer, Exception)}
+
+    def check_scheduler(self) -> None:
+        """It computes nothing, but reads which function each task names."""
+        try:
+            with self._while_connected():
+                self._client.run_on_scheduler(packed, None)
+        except ImportError as error:
+            raise _cannot_run(f"The scheduler at {self.settings.scheduler}", error) from error
 
     def check_workers(self) -> None:
         self.threads()
@@ -97,10 +102,6 @@ class Cluster:
                 f"{error.allowed_failures + 1} workers died on one task, the last of them {error.last_worker.address}. "
                 f"They may lack memory: see their logs, {_OR_ALONE}."
             ) from error
-        except ModuleNotFoundError as error:
-            raise Refusal(
-                f"The scheduler or a worker can't run lifecap ({error}). Install the same lifecap on each of them."
-            ) from error
 
     def in_order(self, function: Callable[[Argument], Result], arguments: Iterable[Argument]) -> Iterator[Result]:
         """Like `map`. Only a few tasks per thread are under way at once, however many there are."""
@@ -130,17 +131,26 @@ class Cluster:
             raise
 
 
+def _cannot_run(who: str, error: Exception) -> Refusal:
+    return Refusal(
+        f"{who} can't run lifecap ({error}). Install the same lifecap there, with its dask extra, and restart it."
+    )
+
+
 @contextmanager
 def connected(settings: ClusterSettings) -> Iterator[Cluster]:
     """To a scheduler that has workers, all of them installed as this machine is."""
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it prints a traceback for all that we refuse
     warnings.filterwarnings("ignore", category=VersionMismatchWarning)
     with ExitStack() as stack:
+        for log in map(logging.getLogger, ("distributed", "distributed.client")):  # they print tracebacks
+            stack.callback(log.setLevel, log.level)
+            log.setLevel(logging.CRITICAL)
         # Dask advises scattering large arguments, but what is scattered is lost with its worker.
         stack.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 GB"}))
         client = _client(settings)
         stack.callback(_close, client)
         cluster = Cluster(client, settings)
+        cluster.check_scheduler()
         cluster.check_workers()
         yield cluster
 

@@ -56,7 +56,7 @@ def cluster_settings(out: Path, scheduler: str | None = None) -> ClusterSettings
         return settings.model_copy(update={"scheduler": address})
     if not address.startswith("tls://"):
         raise Refusal(f"{path} has [tls], but {address} would not be encrypted. Begin the address with tls://.")
-    located = {key: (out / name).resolve() for key, name in settings.tls}
+    located = {key: (out / Path(name).expanduser()).resolve() for key, name in settings.tls}
     advice = "is not a file. A relative path is from the results folder."
     if lacking := [
         finding_at(files, ["tls", key], each, advice) for key, each in located.items() if not each.is_file()
