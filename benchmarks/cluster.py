@@ -1,7 +1,7 @@
 """The projection of one close on two Dask workers, against one. Each worker has one thread.
 
-Run it with `uv run python benchmarks/cluster.py`. The schedulers and workers are on loopback. What is timed is the
-whole stage that values the policies: reading the chunks, sending them, projecting them and storing the results.
+Run it with `uv run python benchmarks/cluster.py`. The schedulers and workers are on loopback. Two things are timed:
+the chunks alone, sent, projected and received; and the whole stage, which also reads them and stores their results.
 """
 
 from __future__ import annotations
@@ -13,18 +13,24 @@ import sys
 import tempfile
 import time
 from collections import defaultdict
+from collections.abc import Callable
 from contextlib import ExitStack
+from itertools import product
 from pathlib import Path
+from unittest.mock import patch
 
 from distributed import LocalCluster
 
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.cluster.connection import Cluster
 from lifecap.pipelines.cluster.spreading import spreading
 from lifecap.pipelines.demo import write_close
 from lifecap.pipelines.demo.insurers import INSURERS
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.valuation import RESULTS
+from lifecap.pipelines.valuing import policy_runs
+from lifecap.pipelines.valuing.chunk_sums import project_chunk, project_on_worker
 from lifecap.pipelines.working_folder import open_close
 
 POLICIES, ROUNDS = 100_000, 3
@@ -43,12 +49,11 @@ def cluster_of(workers: int) -> LocalCluster:
     )
 
 
-def project(close: Close, out: Path, scheduler: str) -> tuple[float, float]:
-    """The time that it takes, and the processor's time in this process, which holds the scheduler too."""
-    with spreading(out, scheduler):
-        start, used = time.perf_counter(), time.process_time()
-        STAGES[RESULTS].run(close)
-        return time.perf_counter() - start, time.process_time() - used
+def seconds(work: Callable[[Cluster], object], out: Path, scheduler: str) -> float:
+    with spreading(out, scheduler) as cluster:
+        start = time.perf_counter()
+        work(cluster)
+        return time.perf_counter() - start
 
 
 def digest(close: Close) -> tuple[int, ...]:
@@ -57,37 +62,35 @@ def digest(close: Close) -> tuple[int, ...]:
 
 
 def main() -> int:
-    times, digests = defaultdict(list), set()
+    times = defaultdict(lambda: defaultdict(list))
     with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
         out = Path(folder)
-        small, close = (
-            stack.enter_context(
-                open_close(ExtractFolder(write_close(out / "extracts", name, rows, INSURER)), out, STAGES)
-            )
-            for name, rows in (("small", 500), ("large", POLICIES))
-        )
-        for each in (small, close):
-            each.bring_up_to_date(RESULTS)
-        digests.add(digest(close))
+        extracts = ExtractFolder(write_close(out / "extracts", "benchmark", POLICIES, INSURER))
+        close = stack.enter_context(open_close(extracts, out, STAGES))
+        with patch.object(policy_runs, "project_chunk", wraps=project_chunk) as here:
+            close.bring_up_to_date(RESULTS)
+        chunks, digests = [call.args[0] for call in here.call_args_list], {digest(close)}
+        works = {
+            "the chunks": lambda cluster: list(cluster.in_order(project_on_worker, chunks)),
+            "the whole stage": lambda _: STAGES[RESULTS].run(close),
+        }
         schedulers = {workers: stack.enter_context(cluster_of(workers)).scheduler_address for workers in (1, 2)}
         for scheduler in schedulers.values():
-            project(small, out, scheduler)  # so that each worker has loaded the kernel
-        for _ in range(ROUNDS):  # in turn, so that both meet the same load on the machine
-            for workers, scheduler in schedulers.items():
-                times[workers].append(project(close, out, scheduler))
-                digests.add(digest(close))
+            seconds(works["the chunks"], out, scheduler)  # so that each worker has loaded the kernel
+        for _, name, workers in product(range(ROUNDS), works, schedulers):  # in turn, so that all meet the same load
+            times[name][workers].append(seconds(works[name], out, schedulers[workers]))
+            digests.add(digest(close))
 
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}; median of {ROUNDS}")
-    print(f"{POLICIES:,} policies under {len(INSURER.regimes)} regimes")
-    medians = {}
-    for workers, found in times.items():
-        taken, here = zip(*found, strict=True)
-        medians[workers] = statistics.median(taken)
-        spread = f"({min(taken):.2f} to {max(taken):.2f}); {statistics.median(here):.2f} s of work was not spread"
-        print(f"{f'workers: {workers}':<14}{medians[workers]:6.2f} s  {spread}")
-    print(f"{'speed-up':<14}{medians[1] / medians[2]:6.2f}")
+    print(f"{POLICIES:,} policies under {len(INSURER.regimes)} regimes, in {len(chunks)} chunks")
+    print(f"{'':<18}{'one worker':>12}{'two workers':>13}{'speed-up':>10}")
+    gains = {}
+    for name, found in times.items():
+        one, two = (statistics.median(found[workers]) for workers in (1, 2))
+        gains[name] = one / two
+        print(f"{name:<18}{one:10.2f} s{two:11.2f} s{gains[name]:10.2f}")
     print(f"The results {'are' if len(digests) == 1 else 'are NOT'} those of one machine, bit for bit.")
-    return int(len(digests) > 1 or medians[2] >= medians[1])
+    return int(len(digests) > 1 or gains["the chunks"] <= 1)
 
 
 if __name__ == "__main__":

@@ -51,9 +51,6 @@ class Workers:
     def busy(self):
         return [each.name for each in self._known() if each.processing or each.has_what]
 
-    def tasks(self):
-        return len(self.cluster.scheduler.tasks)
-
     def kill(self, name):
         self.processes[name].kill()
         self.processes[name].wait()

@@ -62,20 +62,20 @@ def projected(warehouse):
 def test_a_worker_killed_mid_projection_changes_no_bit(workers, tmp_path, monkeypatch):
     extracts = write_close(tmp_path, "demo_life", 300)
     monkeypatch.setattr(stored, "_CHUNK_ROWS", 16)
-    alone, store, held = value(extracts).warehouse, policy_runs._store_policies, []
+    alone, project, progress = value(extracts).warehouse, policy_runs.project_round, []
 
-    def store_and_kill(*results):
-        held.append(workers.tasks())
-        if len(held) == 3:
+    def kill_after_three_chunks(*rows):
+        progress.append(rows)
+        if len(progress) == 3:
             workers.kill(until(workers.busy)[0])
-        store(*results)
 
-    monkeypatch.setattr(policy_runs, "_store_policies", store_and_kill)
+    monkeypatch.setattr(policy_runs, "project_round", lambda *given, **_: project(*given[:3], kill_after_three_chunks))
     monkeypatch.delattr(policy_runs, "project_chunk")
     with spreading(tmp_path, workers.address):
         spread = value(extracts).warehouse
     assert projected(spread) == projected(alone)
-    assert len(held) > 300 / 16 and spread.scalar("select count(*) from policy_results where net <> gross")
+    assert len(progress) > 300 / 16 and progress[-1] == (300, 300)
+    assert spread.scalar("select count(*) from policy_results where net <> gross")
 
 
 def test_results_come_in_order_with_few_under_way(cluster, tmp_path):
