@@ -52,6 +52,7 @@ class Close:
         self.restatement: Restatement | None = None
         self.earlier: list[Version] | None = None  # of a close that is run again: those that it first read
         self.on_stage: Callable[[Stage], None] = lambda stage: None
+        self.on_progress: Callable[[str, int, int], None] = lambda subject, done, whole: None  # within a stage
         self.failure: BaseException | None = None  # the first, which Dagster would otherwise keep to itself
         self._hashes = {file.name: file.sha256 for file in folder.toml_files}
         self._fresh: set[str] = set()

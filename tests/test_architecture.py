@@ -8,7 +8,7 @@ import pytest
 from lifecap.data_contracts.contract import contract
 from lifecap.data_contracts.manual import extracts_manual
 from lifecap.lines.parameters import parameter_text
-from lifecap.regimes.registry import REGIMES, REGIMES_OF_2008
+from lifecap.regimes.registry import OF_2008, REGIMES
 
 from support import ROOT
 
@@ -71,6 +71,6 @@ def test_the_manual_of_extracts_is_that_of_the_contracts():
 
 @pytest.mark.parametrize("regime", REGIMES.values(), ids=REGIMES)
 def test_every_election_is_documented(regime):
-    stem = "study_2008" if regime in REGIMES_OF_2008 else regime.name
+    stem = "study_2008" if regime.name in OF_2008 else regime.name
     page = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "docs").glob(f"{stem}*.md"))
     assert not [name for name in regime.elections.model_fields if name not in page]

@@ -10,8 +10,12 @@ from python_calamine import CalamineWorkbook
 from lifecap.close import warehouse as warehouse_module
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
+from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.long_sheets import number_cell, text_cell
 from lifecap.filings.sheet import Sheet, open_book
+from lifecap.pipelines.commands import progress
+from lifecap.pipelines.stages import STAGES
+from lifecap.pipelines.working_folder import open_close
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -75,3 +79,22 @@ def test_rows_of_our_own_xml_read_back_as_those_that_xlsxwriter_writes(tmp_path)
     )
     assert found == expected
     assert openpyxl.load_workbook(tmp_path / "first.xlsx", read_only=True)["B"].max_row == 4 + len(texts)
+
+
+def test_the_time_left_follows_the_pace_so_far():
+    times = iter([100, 100, 100.5, 130, 160, 700, 700])
+    pace = progress.Pace(times.__next__)
+    assert pace.of("policy rows", 0, 1000) == "0 of 1,000 policy rows"
+    assert pace.of("policy rows", 10, 1000) == "10 of 1,000 policy rows"  # too early to tell
+    assert pace.of("policy rows", 200, 1000) == "200 of 1,000 policy rows, about 2 min left"  # 30 s for a fifth
+    assert pace.of("policy rows", 750, 1000) == "750 of 1,000 policy rows, about 20 s left"
+    assert pace.of("returns", 1, 6) == "1 of 6 returns"
+
+
+def test_a_plain_log_follows_the_projection(sample, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(progress, "_SECONDS_BETWEEN_LINES", 0)
+    with open_close(ExtractFolder(sample), tmp_path, STAGES) as close, progress.shown_progress(close):
+        close.bring_up_to_date("policy_results")
+    lines = capsys.readouterr().out.splitlines()
+    assert lines.index("Projecting...") < lines.index("  0 of 150 policy rows") < len(lines) - 2
+    assert lines[-1] == "  150 of 150 policy rows"

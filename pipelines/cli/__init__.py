@@ -146,9 +146,7 @@ def group(
 @app.command()
 def explain(
     results: Annotated[Path, typer.Argument(metavar="RESULTS", help="A close's or a group's folder, or a version.")],
-    regime: Annotated[
-        str, typer.Argument(metavar="REGIME", help="Such as bahamas, or a group's method.", callback=regime_or_method)
-    ],
+    regime: Annotated[str, typer.Argument(metavar="REGIME", help="Such as bahamas, or a group's method.")],
     line: Annotated[str, typer.Argument(metavar="LINE", help="A line of lines.csv, such as mortality.")],
     depth: Annotated[int | None, typer.Option(min=1, metavar="N", help="Open only this many levels.")] = None,
     rows: Annotated[
@@ -158,7 +156,11 @@ def explain(
     """Show a figure's formula, inputs, rule and source rows."""
     from lifecap.pipelines.commands.explain import explain_line
 
-    explain_line(results, regime, line, depth, rows)
+    try:
+        explain_line(results, regime, line, depth, rows)
+    except Refusal:
+        regime_or_method(regime)  # only now, since learning the methods' names takes as long as all the rest
+        raise
 
 
 @app.command()

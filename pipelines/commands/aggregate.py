@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 from lifecap.close.findings import Finding, Refusal, suggestion
@@ -38,12 +39,16 @@ def aggregate_lines(name: str, file: Path, on: date) -> None:
     hidden = graph.beneath(pins) - in_effect
     for code in sorted(pins.keys() - in_effect):
         complain(f"warning: {code} doesn't reach a ratio; a line above it is pinned too, or it is only a memorandum.")
+
+    @cache
+    def is_moved(code: str) -> bool:
+        return code in pins or any(map(is_moved, graph.reads(code)))
+
     print("line,amount")
     for code, amount in amounts.items():
         if place_of(graph.lines[code]) and code not in pins:
             continue  # a template only repeats other lines
-        moved = not pins.keys().isdisjoint(graph.beneath([code]))
-        if code in pins or (code not in hidden and (moved or "." not in code)):
+        if code in pins or (code not in hidden and ("." not in code or is_moved(code))):
             print(f"{code},{unrounded(amount)}")
 
 

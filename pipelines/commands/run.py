@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import NoReturn
 from uuid import uuid4
 
 import dagster as dg
 import duckdb
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from lifecap.assets.closes import RESOURCE
 from lifecap.close.findings import Refusal
-from lifecap.close.stage import VALIDATION, Outcome, Stage
+from lifecap.close.stage import VALIDATION, Outcome
 from lifecap.data_contracts.finding_reports import summarise, write_findings
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.pack import shown
 from lifecap.filings.tables import Returns
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.cluster.spreading import spreading
-from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, on_a_terminal, say, show_findings
+from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, say, show_findings
 from lifecap.pipelines.commands.control import show_lock, show_restated
+from lifecap.pipelines.commands.progress import shown_progress
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.definitions import JOB, defs
@@ -38,15 +37,6 @@ from lifecap.pipelines.watch import Subject, watched
 from lifecap.pipelines.working_folder import open_close
 
 QUIET = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-_DOING = {
-    "extracts": "Reading the extracts",
-    "checks": "Checking them",
-    "exposures": "Deriving exposures",
-    "valuation": "Projecting",
-    "regimes": "Computing the returns",
-    "filings": "Writing the filings",
-    "publish": "Publishing",
-}
 
 
 def run_close(
@@ -68,7 +58,7 @@ def run_close(
         instance = stack.enter_context(open_instance(out))
         closes = Closes(out, stack, watch)
         closes.adopt(close)
-        with _progress(close), tuned_for_one_run(instance, run_id):
+        with shown_progress(close), tuned_for_one_run(instance, run_id):
             result = defs.resolve_job_def(JOB).execute_in_process(
                 run_config=QUIET,
                 instance=instance,
@@ -78,24 +68,6 @@ def run_close(
                 raise_on_error=False,
             )
         return _report_success(close, out, brief=brief) if result.success else _report_failure(close, result)
-
-
-@contextmanager
-def _progress(close: Close) -> Iterator[None]:
-    """A bar on a terminal; elsewhere, a line as each part of the close begins."""
-    begun: dict[str, str] = {}
-    columns = (TextColumn("{task.description:<22}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-    with Progress(*columns, console=Console(), transient=True, disable=not on_a_terminal()) as bar:
-        task = bar.add_task("Starting", total=len(STAGES))
-
-        def on_stage(stage: Stage) -> None:
-            if bar.disable and stage.group not in begun.values():
-                say(f"{_DOING[stage.group]}...", flush=True)
-            begun[stage.name] = stage.group
-            bar.update(task, description=_DOING[stage.group], completed=len(begun) - 1)
-
-        close.on_stage = on_stage
-        yield
 
 
 def _report_success(close: Close, out: Path, *, brief: bool) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -54,7 +55,8 @@ def _value_policies(close: Close) -> Outcome:
                 break
             warehouse.insert_rows(RUNS, second)
             check_bases(warehouse)
-        project_round(warehouse, book, number)
+        subject = "policy rows" if number == 1 else "policy rows, second round"
+        project_round(warehouse, book, number, partial(close.on_progress, subject))
         if involved:
             if number == 1:  # the stage that lists the runs has checked it
                 own_model.list_figures(warehouse, close.settings.valuation_date, own_model.own_products(warehouse))

@@ -43,13 +43,15 @@ def project_round(
 ) -> None:
     """Add to `policy_results`, `set_results` and `cash_flows`, in the reporting currency.
 
-    After each chunk, `on_progress` is told how many policy rows are done, and of how many.
+    At the start and after each chunk, `on_progress` is told how many policy rows are done, and of how many.
     """
     batches = _batches(warehouse, book, number)
     chunks, cluster = _chunks(book, batches), cluster_in_use()
     done, rows = 0, sum(book.sets[set_id]["policy_rows"] for set_id in batches)
     policies = _PolicyResults(warehouse)
     with book.in_order(batches):
+        if on_progress:
+            on_progress(0, rows)
         projected = cluster.in_order(project_on_worker, chunks) if cluster else _on_this_machine(chunks)
         for set_id, of_set in groupby(projected, attrgetter("set_id")):
             sums = [Sums() for _ in batches[set_id]]

@@ -58,6 +58,8 @@ def explain(
 
 
 def _rests_on_nothing(filed: CapitalReturn, code: str) -> bool:
+    if filed.amounts[code]:
+        return False
     return not any(filed.amounts[each] or each.startswith(ENTERED) for each in filed.graph.beneath([code]))
 
 

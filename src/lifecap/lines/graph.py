@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from lifecap.lines.expression import CalculationError, Expression, NegativeRoot, evaluate, floored, line
@@ -33,6 +34,10 @@ class Line:
     expression: Expression
     unit: Unit = "amount"
     scope: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def reads(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(leaf.name for leaf in self.expression.leaves() if leaf.operator == "line"))
 
 
 @dataclass(frozen=True)
@@ -139,8 +144,7 @@ class Graph:
 
     def reads(self, code: str) -> list[str]:
         """The lines that a line's formula names, in its order."""
-        named = (leaf.name for leaf in self.lines[code].expression.leaves() if leaf.operator == "line")
-        return list(dict.fromkeys(named))
+        return list(self.lines[code].reads)
 
     def beneath(self, codes: Iterable[str], *, stop_at: Iterable[str] = ()) -> set[str]:
         """These lines and all that they rest on, without looking under those in `stop_at`."""
@@ -150,5 +154,5 @@ class Graph:
             code = waiting.pop()
             if code not in found:
                 found.add(code)
-                waiting += [] if code in stops else self.reads(code)
+                waiting += () if code in stops else self.lines[code].reads
         return found
