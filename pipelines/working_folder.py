@@ -84,6 +84,7 @@ def _changes(folder: ExtractFolder, only: Sequence[str], version: Version) -> li
 def _working_database(work: Path) -> Warehouse:
     """It is only a cache, so one that other code wrote, or that is damaged, is started afresh."""
     file, stamp = work / DATABASE, work / "code"
+    shutil.rmtree(work / f"{DATABASE}.tmp", ignore_errors=True)  # what a killed run had spilled
     if stamp.is_file() and stamp.read_bytes() == code_hash().encode():
         try:
             return Warehouse(file)

@@ -1,10 +1,12 @@
 """What only a large close meets, brought down to a small one's size."""
 
+import json
 from datetime import date
 
 import duckdb
 import openpyxl
 import pytest
+from pytest import approx
 from python_calamine import CalamineWorkbook
 
 from lifecap.close import warehouse as warehouse_module
@@ -13,9 +15,13 @@ from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.long_sheets import number_cell, text_cell
 from lifecap.filings.sheet import Sheet, open_book
+from lifecap.lines.capital_return import Detail
 from lifecap.pipelines.commands import progress
-from lifecap.pipelines.stages import STAGES
+from lifecap.pipelines.stages import STAGES, printed_details
+from lifecap.pipelines.store import sha256
 from lifecap.pipelines.working_folder import open_close
+
+from support import edit, publish, published_lines, read_csv
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -98,3 +104,34 @@ def test_a_plain_log_follows_the_projection(sample, tmp_path, monkeypatch, capsy
     lines = capsys.readouterr().out.splitlines()
     assert lines.index("Projecting...") < lines.index("  0 of 150 policy rows") < len(lines) - 2
     assert lines[-1] == "  150 of 150 policy rows"
+
+
+def test_detail_beyond_a_sheet_goes_to_a_file_that_the_workbook_names(sample, tmp_path, monkeypatch):
+    edit(sample / "investments.csv", "Issuer 13", "=1+1")
+    monkeypatch.setattr(printed_details, "_SHEET_ROWS", 5)
+    results = publish(sample, tmp_path / "results")
+    listed = read_csv(results / "bahamas_assets.csv")
+    assert {row["reference"] for row in listed} >= {row["security_id"] for row in read_csv(sample / "investments.csv")}
+    assert "'=1+1" in " ".join(row["description"] for row in listed)
+    manifest = json.loads((results / "manifest.json").read_bytes())
+    assert manifest["outputs"]["bahamas_assets.csv"] == sha256(results / "bahamas_assets.csv")
+
+    sheet = CalamineWorkbook.from_path(results / "bahamas.xlsx").get_sheet_by_name("Asset detail").to_python()
+    assert "bahamas_assets.csv" in sheet[2][0]
+    assert sum(int(row[1]) for row in sheet[4:]) == len(listed) > len(sheet[4:])
+    charge = approx(published_lines(results)["asset_default"])
+    assert sum(row[6] or 0 for row in sheet[4:] if row[0].startswith("asset_default.")) == charge
+    assert sum(float(row["charge"] or 0) for row in listed if row["line"].startswith("asset_default.")) == charge
+
+
+def test_totals_of_rows_with_their_own_factors_keep_the_charge(tmp_path, monkeypatch):
+    monkeypatch.setattr(printed_details, "_SHEET_ROWS", 3)
+    with Warehouse() as warehouse:
+        warehouse.execute(
+            """create table own as select 'a' as line, 'r' as reference, 'd' as description, 'USD' as currency,
+                exposure::double as exposure, factor::double as factor, exposure * factor as charge,
+                null::varchar as parameter, 'f.csv' as source_file, 2 as source_row
+            from (values (100, 0.1), (300, 0.5), (-400, 0.2), (7, null)) as given (exposure, factor)"""
+        )
+        printed = printed_details.printed_rows(warehouse, Detail("own", "Own", "Own"), tmp_path)
+        assert {(row["exposure"], row["factor"]) for row in printed.rows} == {(400, 160 / 400), (-400, 0.2), (7, None)}

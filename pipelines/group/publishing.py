@@ -18,6 +18,7 @@ from lifecap.close.warehouse import FindingLog, Warehouse
 from lifecap.data_contracts.finding_reports import write_findings
 from lifecap.data_contracts.group_file import GroupFile
 from lifecap.filings.pack import GROUP_WORDING, Evidence
+from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.tables import Returns, write_lines, write_summary
 from lifecap.group.members import Group
 from lifecap.group.method import PARAMETER_FILE, GroupReturn
@@ -171,7 +172,7 @@ def _write_figures(
     for name, made in computed.items():
         (folder / f"{name}.json").write_bytes(return_to_json(made.filed))
         rows = [row for its_rows in made.sources.values() for row in its_rows]
-        write_workbook(folder / f"{name}.xlsx", made.filed, {SOURCES.table: rows}, evidence)
+        write_workbook(folder / f"{name}.xlsx", made.filed, {SOURCES.table: PrintedRows.of(rows)}, evidence)
     sources = {name: made.sources for name, made in computed.items()}
     write_json(folder / GROUP_SOURCES, {"format_version": FORMAT_VERSION, "sources": sources})
     write_summary(folder / "summary.csv", returns)

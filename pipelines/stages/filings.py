@@ -7,23 +7,21 @@ from functools import partial
 from typing import Any
 
 from lifecap.close.stage import VALIDATION, Outcome, Stage
-from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.finding_reports import write_findings
-from lifecap.filings.pack import Evidence, Record
+from lifecap.filings.pack import Evidence
 from lifecap.filings.side_by_side import SIDE_BY_SIDE, write_side_by_side
 from lifecap.filings.tables import write_lines, write_summary, write_templates
-from lifecap.lines.capital_return import Detail
 from lifecap.pipelines.board.analyses import ANALYSES
 from lifecap.pipelines.board.evidence import evidence_of
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.analyses import analyses_of, earlier_shown
 from lifecap.pipelines.stages.extracts import absent_extracts, input_files
+from lifecap.pipelines.stages.printed_details import detail_file, printed_rows
 from lifecap.pipelines.stages.regimes import return_of, returns
 from lifecap.pipelines.store import sha256
 from lifecap.regimes.registry import REGIMES
 
-_SHEET_ROWS = 1_000_000
 _REPORTED = (
     "holdings_by_class_and_issuer",
     "rating_buckets",
@@ -38,19 +36,6 @@ def _evidence(close: Close, *regimes: str) -> Evidence:
     return evidence_of(close.warehouse, inputs, absent_extracts(close), close.quality(), regimes)
 
 
-def _printed_rows(warehouse: Warehouse, detail: Detail) -> list[Record]:
-    if not detail.grouped and warehouse.count(detail.table) <= _SHEET_ROWS:
-        return warehouse.records(f"""select * replace (file_row(source_row) as source_row) from {detail.table}
-            order by line, source_file, source_row, exposure, description""")
-    return warehouse.records(
-        f"""select line, format('{{:,}}', count(*)) as reference,
-            {"description" if detail.grouped else "null"} as description,
-            currency, exact_sum(exposure) as exposure, parameter, factor, source_file,
-            file_row(min(source_row)) as source_row
-        from {detail.table} group by all order by line, description, currency, source_file, factor"""
-    )
-
-
 def _files(close: Close, *names: str) -> Outcome:
     return Outcome(files={name: sha256(close.filings / name) for name in names})
 
@@ -61,12 +46,13 @@ def _write_return(regime: str, close: Close) -> Outcome:
     filed = return_of(close, regime)
     if isinstance(filed, str):
         return Outcome(close.outcome(regime).figures)
-    details = {detail.table: _printed_rows(close.warehouse, detail) for detail in filed.details}
+    details = {detail.table: printed_rows(close.warehouse, detail, close.filings) for detail in filed.details}
     write_workbook(close.filings / f"{regime}.xlsx", filed, details, _evidence(close, regime))
+    names = [f"{regime}.xlsx", *(each.listed_in for each in details.values() if each.listed_in)]
     if REGIMES[regime].template_proofs is None:
-        return _files(close, f"{regime}.xlsx")
+        return _files(close, *names)
     write_templates(close.filings / f"{regime}_templates.csv", filed)
-    return _files(close, f"{regime}.xlsx", f"{regime}_templates.csv")
+    return _files(close, *names, f"{regime}_templates.csv")
 
 
 def _write_report(close: Close) -> Outcome:
@@ -113,4 +99,7 @@ STAGES = [
     ),
 ]
 FILINGS = (*(stage.name for stage in STAGES), ALLOCATION, *ANALYSES)  # the stages whose files are published
-OPTIONAL_FILINGS = tuple(each.table for each in ANALYSES.values())
+OPTIONAL_FILINGS = (
+    *(each.table for each in ANALYSES.values()),
+    *(detail_file(detail) for regime in REGIMES.values() for detail in regime.details),
+)

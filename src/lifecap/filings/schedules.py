@@ -8,6 +8,7 @@ from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cel
 
 from lifecap.filings.long_sheets import EMPTY_CELL, number_cell, text_cell
 from lifecap.filings.pack import Record, Wording
+from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.sheet import Book, Sheet
 from lifecap.lines.capital_return import CapitalReturn, Detail, Exhibit, Figure
 from lifecap.lines.expression import Expression, evaluate, render
@@ -104,8 +105,10 @@ class Calculation:
             sheet.text(6, ". ".join(remarks), "text muted")
             sheet.row += 1
 
-    def add_detail(self, detail: Detail, rows: Iterable[Record], wording: Wording) -> Sheet:
+    def add_detail(self, detail: Detail, printed: PrintedRows, wording: Wording) -> Sheet:
         first, last = ("Policy rows", "First row") if detail.grouped else ("Reference", "Row")
+        if printed.listed_in:
+            first, last = "Rows", "First row"
         columns = [
             ("Line", 40),
             (first, 22),
@@ -120,7 +123,10 @@ class Calculation:
         sheet = Sheet(self._book, detail.tab, detail.title, columns)
         self._detail_tabs[detail.table] = quote_sheetname(detail.tab)
         top = sheet.row
-        sheet.last_rows(self._detail_cells(rows, top + 1))
+        if printed.listed_in:
+            note = f"These are totals, since a sheet can't hold every row. {printed.listed_in}, beside this file, does."
+            sheet.text(0, note, "warning", row=2)
+        sheet.last_rows(self._detail_cells(printed.rows, top + 1))
         sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(_DETAIL) - 1)
         return sheet
 

@@ -8,13 +8,14 @@ from pathlib import Path
 from xlsxwriter.utility import quote_sheetname
 
 from lifecap.filings.chart_sheet import COLUMNS, fill_charts
-from lifecap.filings.pack import Evidence, Record, absent_sentence, long_date
+from lifecap.filings.pack import Evidence, absent_sentence, long_date
+from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.schedules import Calculation
 from lifecap.filings.sheet import GREY, NAVY, Book, Sheet, open_book
 from lifecap.lines.capital_return import RESTATEMENT, CapitalReturn
 
 
-def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, list[Record]], evidence: Evidence) -> None:
+def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, PrintedRows], evidence: Evidence) -> None:
     """`details` holds the rows to print of each detail table. One with none gets no sheet."""
     draft = filed.status == "draft"
     with open_book(path, filed.title, filed.insurer, filed.valuation_date, filed.currency, draft=draft) as book:
@@ -25,7 +26,7 @@ def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, list[
         _add_notes(book, filed, evidence)
         _add_declarations(book, filed)
         _add_reconciliation(book, filed, evidence)
-        calculation.add_parameters({row["parameter"] for rows in details.values() for row in rows})
+        calculation.add_parameters({name for rows in details.values() for name in rows.parameters if name})
         for detail in filed.details:
             if details[detail.table]:
                 calculation.add_detail(detail, details[detail.table], evidence.wording).page.set_tab_color(GREY)
