@@ -21,7 +21,7 @@ def side_by_side(warehouse: Warehouse, returns: Mapping[str, CapitalReturn | str
     if len(entries) < 2:
         return None
     book = Book(warehouse, [each.filed.regime for each in entries])
-    charges = {each.filed.regime: book.charges(each.filed, each.standing) for each in entries}
+    charges = book.charges([(each.filed, each.standing) for each in entries])
     holders = sorted(
         {holder for found in charges.values() for holder in found},
         key=lambda holder: (holder.rank, -max(found.get(holder, 0) for found in charges.values()), holder),

@@ -12,6 +12,7 @@ from lifecap.lines.attribution import Attribution
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.expression import NIL, Expression
 from lifecap.regimes.allocation import ROW_HOLDERS
+from lifecap.regimes.details import across_details
 from lifecap.regimes.standing import Risk, Standing
 from lifecap.valuation.runs import BASE_RUN
 
@@ -22,6 +23,8 @@ RISKS_OF: dict[Table, tuple[Risk, ...]] = {
     "asset": ("credit", "equity", "concentration"),
     "product": ("mortality", "longevity", "morbidity", "lapse", "expense", "other_insurance"),
 }
+_Parts = list[tuple[Table, Expression | None, float]]
+_Rows = dict[tuple[str, str], list[dict[str, Any]]]  # by detail table and line
 
 
 class Holder(NamedTuple):
@@ -62,29 +65,41 @@ class Book:
         left_in_the_ledger = max(self.booked["units"] - sum(each["apart"] for each in units), 0)
         return float(self._projected.get(under or "", 0) + self.booked["unprojected"] + left_in_the_ledger)
 
-    def charges(self, filed: CapitalReturn, standing: Standing) -> dict[Holder, float]:
-        attribution = Attribution(filed.graph, filed.amounts, standing.thresholds)
-        parts = [
-            (table, leaf, amount)
-            for table, risks in RISKS_OF.items()
-            for risk in risks
-            for leaf, amount in attribution.parts(standing.risks.get(risk, NIL)).items()
-            if amount
-        ]
-        rows = self._rows({leaf for _, leaf, _ in parts if leaf})
-        found: dict[Holder, float] = defaultdict(float)
-        for table, leaf, amount in parts:
-            if leaf is None:
-                found[_holder(table, None, None)] += amount
-                continue
-            for row in rows[leaf.detail, leaf.name]:
-                found[_holder(table, row["side"], row["name"])] += amount * row[leaf.column] / leaf.value
-        return {holder: amount for holder, amount in found.items() if abs(amount) > 1e-6}
+    def charges(self, returns: Sequence[tuple[CapitalReturn, Standing]]) -> dict[str, dict[Holder, float]]:
+        """By regime. They are found together, since each search goes through all the policies."""
+        parts = {filed.regime: _parts(filed, standing) for filed, standing in returns}
+        rows = self._rows({leaf for each in parts.values() for _, leaf, _ in each if leaf})
+        return {regime: _by_holder(each, rows) for regime, each in parts.items()}
 
-    def _rows(self, leaves: set[Expression]) -> dict[tuple[str, str], list[dict[str, Any]]]:
+    def _rows(self, leaves: set[Expression]) -> _Rows:
         rows = defaultdict(list)
-        for detail in sorted({leaf.detail for leaf in leaves}):
-            lines = sorted({leaf.name for leaf in leaves if leaf.detail == detail})
-            for row in self._warehouse.records(_HERE / "holders.sql", {"detail": detail, "lines": lines}):
-                rows[detail, row["line"]].append(row)
+        if wanted := sorted({(leaf.detail, leaf.name) for leaf in leaves}):
+            self._warehouse.create_from_rows(
+                "wanted_lines", {"detail": "varchar", "line": "varchar"}, wanted, temp=True
+            )
+            tables = sorted({leaf.detail for leaf in leaves})
+            for row in self._warehouse.records(across_details(_HERE / "holders.sql", tables), {"tables": tables}):
+                rows[row["detail"], row["line"]].append(row)
         return rows
+
+
+def _parts(filed: CapitalReturn, standing: Standing) -> _Parts:
+    attribution = Attribution(filed.graph, filed.amounts, standing.thresholds)
+    return [
+        (table, leaf, amount)
+        for table, risks in RISKS_OF.items()
+        for risk in risks
+        for leaf, amount in attribution.parts(standing.risks.get(risk, NIL)).items()
+        if amount
+    ]
+
+
+def _by_holder(parts: _Parts, rows: _Rows) -> dict[Holder, float]:
+    found: dict[Holder, float] = defaultdict(float)
+    for table, leaf, amount in parts:
+        if leaf is None:
+            found[_holder(table, None, None)] += amount
+            continue
+        for row in rows[leaf.detail, leaf.name]:
+            found[_holder(table, row["side"], row["name"])] += amount * row[leaf.column] / leaf.value
+    return {holder: amount for holder, amount in found.items() if abs(amount) > 1e-6}
