@@ -3,8 +3,8 @@
 with ceded as (
     select
         source_row,
-        list_sum(list_sort(list(if(kind = 'yrt', 0, share)))) as coinsured,
-        list_sum(list_sort(list(if(kind = 'yrt', share, 0)))) as risk_ceded
+        share_sum(if(kind = 'yrt', 0, share)) as coinsured,
+        share_sum(if(kind = 'yrt', share, 0)) as risk_ceded
     from cessions
     group by source_row
 )

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 from python_calamine import CalamineWorkbook
 
+from lifecap.close import memory
 from lifecap.close import warehouse as warehouse_module
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
@@ -135,3 +136,14 @@ def test_totals_of_rows_with_their_own_factors_keep_the_charge(tmp_path, monkeyp
         )
         printed = printed_details.printed_rows(warehouse, Detail("own", "Own", "Own"), tmp_path)
         assert {(row["exposure"], row["factor"]) for row in printed.rows} == {(400, 160 / 400), (-400, 0.2), (7, None)}
+
+
+def test_what_cannot_spill_is_tried_again_with_more_memory_unless_the_user_set_the_limit(monkeypatch):
+    query = "select len(list(range)) from range(15000000)"  # 120 MB in one piece
+    monkeypatch.setattr(memory, "_LEAST_MB", 100)
+    monkeypatch.setattr(memory, "_MB_PER_THREAD", 0)
+    with Warehouse() as warehouse:
+        assert warehouse.scalar(query) == 15_000_000
+    monkeypatch.setenv("LIFECAP_MEMORY", "100MB")
+    with Warehouse() as warehouse, pytest.raises(duckdb.OutOfMemoryException):
+        warehouse.scalar(query)

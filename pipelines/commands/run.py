@@ -13,6 +13,7 @@ import duckdb
 
 from lifecap.assets.closes import RESOURCE
 from lifecap.close.findings import Refusal
+from lifecap.close.memory import SETTING
 from lifecap.close.stage import VALIDATION, Outcome
 from lifecap.data_contracts.finding_reports import summarise, write_findings
 from lifecap.data_contracts.folder import ExtractFolder
@@ -130,7 +131,10 @@ def stop(failure: BaseException | None, run_id: str) -> NoReturn:
     """End a run that failed, with its cause and no traceback."""
     if isinstance(failure, Refusal | OSError | UnicodeEncodeError):
         raise failure
-    if isinstance(failure, duckdb.IOException | duckdb.OutOfMemoryException):
+    if isinstance(failure, duckdb.OutOfMemoryException):
+        cause = str(failure).splitlines()[0]
+        raise Refusal(f"{cause}. Nothing was published. Raise or unset {SETTING}, or free some memory or disk space.")
+    if isinstance(failure, duckdb.IOException):
         raise Refusal(f"{failure}. Nothing was published.")
     cause = f"{type(failure).__name__}: {failure}" if failure else "it was interrupted, or Dagster failed"
     raise Refusal(f"The run stopped: {cause}. Earlier results are whole. `lifecap ui` has the log of run {run_id}.")

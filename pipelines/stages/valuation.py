@@ -42,33 +42,40 @@ def _second_round_inputs(close: Close) -> Any:
 
 
 def _value_policies(close: Close) -> Outcome:
-    from lifecap.pipelines.valuing.policy_runs import project_round  # numba takes a while to import
-
     warehouse, book = close.warehouse, StoredBook(close.warehouse, close.settings.valuation_date)
     warehouse.execute(f"delete from {RUNS} where round = 2")
     warehouse.execute(_SQL / "result_tables.sql")
     warehouse.execute(LIABILITIES_VIEW)
     involved = own_model.is_involved(warehouse)
-    for number in (1, 2):
-        if number == 2:
-            if not (second := asked_runs(close, 2)):
-                break
+    projected = f"""select set_id from policy_sets semi join {RUNS} using (set_id)
+        where product not in (from own_products)"""
+    with book.in_order([set_id for (set_id,) in warehouse.rows(projected)]):
+        _project(close, book, 1, involved=involved)
+        if second := asked_runs(close, 2):
             warehouse.insert_rows(RUNS, second)
             check_bases(warehouse)
-        subject = "policy rows" if number == 1 else "policy rows, second round"
-        project_round(warehouse, book, number, partial(close.on_progress, subject))
-        if involved:
-            if number == 1:  # the stage that lists the runs has checked it
-                own_model.list_figures(warehouse, close.settings.valuation_date, own_model.own_products(warehouse))
-            else:
-                own_model.check_round(close, RESULTS, number)
-            own_model.take_round(warehouse, number)
+            _project(close, book, 2, involved=involved)
     if involved:
         own_model.report_unused(close, RESULTS)
     _check_reserves(close, book.basis.reserve_tolerance)
     by_run = """select regime || '.' || run, exact_sum(net) from set_results where measure = 'liability'
         group by all order by all"""
     return table_outcome(warehouse, RESULTS, **dict(warehouse.rows(by_run)))
+
+
+def _project(close: Close, book: StoredBook, number: int, *, involved: bool) -> None:
+    """One round. `involved` is whether the insurer's own model is."""
+    from lifecap.pipelines.valuing.policy_runs import project_round  # numba takes a while to import
+
+    warehouse = close.warehouse
+    subject = "policy rows" if number == 1 else "policy rows, second round"
+    project_round(warehouse, book, number, partial(close.on_progress, subject))
+    if involved:
+        if number == 1:  # the stage that lists the runs has checked it
+            own_model.list_figures(warehouse, close.settings.valuation_date, own_model.own_products(warehouse))
+        else:
+            own_model.check_round(close, RESULTS, number)
+        own_model.take_round(warehouse, number)
 
 
 def _check_reserves(close: Close, tolerance: float) -> None:

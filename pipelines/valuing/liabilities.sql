@@ -22,8 +22,7 @@ from set_results as shocked
 join valuation_runs using (regime, run, set_id)
 join (select * exclude (run), run as base from set_results) as base using (regime, base, set_id, measure)
 join policy_sets using (set_id)
-where measure = if(
-    (regime, run, set_id) in (select distinct (regime, run, set_id) from policy_results where measure = 'liability'),
-    'guarantees',
-    'liability'
-);
+left join (
+    select distinct regime, run, set_id, 'guarantees' as left_by_set from policy_results where measure = 'liability'
+) using (regime, run, set_id)
+where measure = coalesce(left_by_set, 'liability');

@@ -62,6 +62,7 @@ class StoredBook:
         if set(set_ids) <= set(self._spans):
             yield
             return
+        assert not self._spans, "a set that the outer call left out"
         self._warehouse.execute(_IN_ORDER, {"valuation_date": self._date, "set_ids": list(set_ids)})
         spans = self._warehouse.rows("select set_id, min(place), max(place) from to_project group by set_id")
         self._spans = {set_id: (first, last) for set_id, first, last in spans}

@@ -5,6 +5,9 @@ set TimeZone = 'UTC';
 -- A parallel sum of doubles varies from run to run; a sum of decimals doesn't.
 create temp macro exact_sum(amount) as coalesce(sum(amount::decimal(38, 10)), 0)::double;
 
+-- The same of a policy's few shares, to a double's full precision. Two add up alike in either order.
+create temp macro share_sum(share) as if(count(share) <= 2, sum(share), sum(share::decimal(38, 25))::double);
+
 -- From one month's end to another's is whole months.
 create temp macro whole_months(earlier, later) as
     datediff('month', earlier, later) - (day(later) < day(earlier) and later <> last_day(later))::integer;

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from lifecap.close.findings import Finding
-from lifecap.close.memory import memory_limit
+from lifecap.close.memory import memory_limits
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,12 +44,20 @@ class Warehouse:
 
     def _bound_memory(self, *, spills_beside: bool) -> None:
         """Left alone, DuckDB takes most of the machine's, and spills into a published version or the current folder."""
-        threads, spill = self.rows("select current_setting('threads'), current_setting('temp_directory')")[0]
-        self.execute("set memory_limit = $limit", {"limit": memory_limit(threads)})
+        settings = "select current_setting('threads'), current_setting('temp_directory')"
+        threads, spill = self.connection.execute(settings).fetchall()[0]
+        self._limits = memory_limits(threads)
+        self._next_limit()
         if not spills_beside and spill.endswith(".tmp"):  # else another connection has already moved it
             folder = tempfile.mkdtemp(prefix="lifecap_")
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             self.execute("set temp_directory = $folder", {"folder": folder})
+
+    def _next_limit(self) -> None:
+        if limit := self._limits.pop(0):
+            self.connection.execute("set memory_limit = ?", [limit])
+        else:
+            self.connection.execute("reset memory_limit")
 
     def __enter__(self) -> Warehouse:
         return self
@@ -61,7 +69,14 @@ class Warehouse:
         """Run some statements, binding those of `values` that each names."""
         for statement in _parsed(_text(query)):
             bound = {name: values[name] for name in statement.named_parameters} if values else None
-            self.connection.execute(statement, bound)
+            while True:
+                try:
+                    self.connection.execute(statement, bound)
+                    break
+                except duckdb.OutOfMemoryException:  # a few of its operations can't spill
+                    if not self._limits:
+                        raise
+                    self._next_limit()
         return self.connection
 
     def define(self, macros: Path) -> None:
@@ -73,6 +88,8 @@ class Warehouse:
     def undone(self) -> Iterator[None]:
         """Whatever is done meanwhile is then taken back."""
         defined = set(self._defined)
+        while self._limits:  # within a transaction, a statement can't be tried again
+            self._next_limit()
         self.connection.begin()
         try:
             yield

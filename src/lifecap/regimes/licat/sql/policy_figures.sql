@@ -4,7 +4,7 @@ with ceded as (
         prefix, source_row,
         exact_sum(ceded_sum_assured) as ceded_sum_assured,
         exact_sum(ceded_reserve) as ceded_reserve,
-        list_sum(list_sort(list(if(treaty_kind = 'yrt', 0, share)))) as coinsured
+        share_sum(if(treaty_kind = 'yrt', 0, share)) as coinsured
     from ceded_policies
     join risk_members using (set_id)
     where list_contains(counted, treaty_id)
@@ -42,18 +42,22 @@ lives as (
     where mortality
 ),
 
+-- Those of other regimes and runs are dropped before they are joined, since they are most of a long table.
+shocked_runs as (
+    select prefix, set_id, run, base, left(run, length(run) - length(run_suffix)) as shock
+    from risk_members
+    join valuation_runs using (set_id)
+    where regime = $regime and base = $unshocked || run_suffix and run <> base and not guarantee
+),
+
+kept as not materialized (
+    select run, set_id, source_row, net from policy_results where regime = $regime and measure = 'liability'
+),
+
 changes as (
-    select
-        prefix, member.set_id, shocked.source_row, left(shocked.run, length(shocked.run) - length(run_suffix)) as shock,
-        shocked.net - base.net as change, base.net as liability
-    from risk_members as member
-    join valuation_runs as runs on runs.regime = $regime and runs.set_id = member.set_id
-        and runs.base = $unshocked || run_suffix and runs.run <> runs.base
-    join policy_results as shocked on (shocked.regime, shocked.run, shocked.set_id) = (runs.regime, runs.run, runs.set_id)
-        and shocked.measure = 'liability'
-    join policy_results as base on (base.regime, base.run, base.source_row) = (runs.regime, runs.base, shocked.source_row)
-        and base.measure = 'liability'
-    where not guarantee
+    select prefix, shocked.set_id, shocked.source_row, shock, shocked.net - base.net as change, base.net as liability
+    from (from kept join shocked_runs using (run, set_id)) as shocked
+    join (from kept where starts_with(run, $unshocked)) as base on base.run = shocked.base and base.source_row = shocked.source_row
 )
 
 -- A row's variance is count x q (1 - q) b^2. That of a fund guarantee is on the benefit above the account.
