@@ -53,5 +53,6 @@ def spoiled(good: Path, folder: Path) -> Path:
     """The same close, with every policy row bad."""
     shutil.copytree(good, folder, ignore=shutil.ignore_patterns("policies.csv"))
     with duckdb.connect() as connection:
+        connection.execute("set enable_progress_bar = false")
         connection.execute(_SPOILED, {"good": str(good / "policies.csv"), "bad": str(folder / "policies.csv")})
     return folder
