@@ -28,6 +28,10 @@ class Damaged(Refusal):
     """A stored file that can't be trusted."""
 
 
+class NewerFormat(Refusal):
+    """A stored file that a later lifecap wrote, and that may be perfectly sound."""
+
+
 def sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -51,7 +55,7 @@ def read_json(path: Path, *keys: str) -> dict[str, Any]:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         if content["format_version"] > FORMAT_VERSION:
-            raise Refusal(
+            raise NewerFormat(
                 f"{path} was written by a newer lifecap, in format {content['format_version']}. Upgrade to open it."
             )
         if missing := [key for key in keys if key not in content]:

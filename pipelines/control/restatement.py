@@ -55,6 +55,7 @@ class Restatement:
 
 def must_be_locked(results: Results) -> None:
     if not is_locked(results):
+        results.current()  # a result that can't be opened is the better reason
         raise Refusal(f"{results.path} has no signed version to restate. Check --out, or just run it.")
 
 

@@ -11,7 +11,7 @@ from lifecap.close.findings import Refusal
 from lifecap.pipelines.control.archive import check_sums, root_of_archive, unpacked
 from lifecap.pipelines.control.integrity import Verdict, check_results, check_version
 from lifecap.pipelines.control.signatures import Signature, signature_of
-from lifecap.pipelines.store import MANIFEST, POINTER, Results, Version, open_version
+from lifecap.pipelines.store import MANIFEST, POINTER, NewerFormat, Results, Version, open_version
 
 if TYPE_CHECKING:
     from lifecap.pipelines.control.recomputation import Recomputed
@@ -34,6 +34,7 @@ def verify(path: Path, *, recomputing: bool = True) -> Verification:
     """Nothing is written in `path`."""
     with ExitStack() as stack:
         folder = stack.enter_context(unpacked(path)) if path.is_file() else path
+        _refuse_a_newer_format(folder)
         integrity, version = _integrity(folder)
         recomputation, signature = None, None
         if recomputing:
@@ -48,6 +49,16 @@ def verify(path: Path, *, recomputing: bool = True) -> Verification:
             signature = signature_of(version)
         name, day, number = (version.manifest.get(key) for key in ("name", "valuation_date", "version"))
         return Verification(f"{name} at {day}, version {number}", version.sha256, signature, integrity, recomputation)
+
+
+def _refuse_a_newer_format(folder: Path) -> None:
+    """It can't be judged, and "failed" would suggest tampering."""
+    try:
+        open_version(root_of_archive(folder) or folder)
+    except NewerFormat:
+        raise
+    except (Refusal, OSError, ValueError):
+        return  # the verdict names any other fault
 
 
 def _integrity(folder: Path) -> tuple[Verdict, Version | None]:

@@ -15,9 +15,9 @@ from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.signatures import signature_of
 from lifecap.pipelines.operations.attempts import Attempt
 from lifecap.pipelines.operations.deliveries import Delivery
-from lifecap.pipelines.store import POINTER, REFUSED_FINDINGS, Damaged, Results, Version
+from lifecap.pipelines.store import POINTER, REFUSED_FINDINGS, Damaged, NewerFormat, Results, Version
 
-State = Literal["waiting", "refused", "draft", "ready", "signed", "damaged"]
+State = Literal["waiting", "refused", "draft", "ready", "signed", "damaged", "newer"]
 Step = Literal[
     "none",  # its files have been run, or it may not run
     "incomplete",  # files are still to come
@@ -126,5 +126,5 @@ def has_been_run(
 
 
 def take_damage(standing: Standing, error: Exception) -> None:
-    standing.state, standing.step = "damaged", "none"
+    standing.state, standing.step = "newer" if isinstance(error, NewerFormat) else "damaged", "none"
     standing.notes = [str(error) if isinstance(error, Refusal) else f"Its results can't be read ({error!r})."]
