@@ -129,7 +129,7 @@ class Numbers:
         if column.type == "amount":
             steps.append("if(trim(text) in ('-', '--'), '0', text)")
         elif column.type == "rate":
-            steps.append(r"regexp_replace(text, '%(\)?)$', '\1')")
+            steps.append(r"regexp_replace(text, '%([-)]?)$', '\1')")
             exponent = f"if(contains(in_ascii({quoted(name)}), '%'), -2, {power})"
         elif column.name == "term":
             steps.append("text" if power else "tenor_in_years(text)")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from lifecap.close.warehouse import FindingLog
 from lifecap.data_contracts.folder import BASIS_FILE, ExtractFolder, mapping_file
 from lifecap.data_contracts.rate_table_files import read_rate_table
 from lifecap.data_contracts.toml_files import TomlFile, finding_at, read_toml, validated
-from lifecap.valuation.basis import ACCOUNTS, LIFE, MORBIDITY, ON_LIVES, Basis, Product
+from lifecap.valuation.basis import ACCOUNTS, BY_LOSS_RATIO, LIFE, MORBIDITY, ON_LIVES, Basis, Product
 from lifecap.valuation.rate_tables import LAST_CLAIM_AGE, TableError
 
 _TEXTS = ("kind", "business", "interest_pricing", "death_benefit", "amounts_in", "risk_set", "cover", "fund_guarantee")
@@ -27,6 +28,7 @@ _FLAGS = (
     "bears_insurance_risk",
 )
 _COUNTS = ("guarantee_scenarios", "waiting_months", "benefit_years", "benefit_to_age")
+_HIGH_SHARE = 0.5
 _FOR_LIVES = {"mortality", "mortality_scale", "improvement", "table_year", "risk_classes"}
 _PRODUCT_COLUMNS = (
     dict.fromkeys(("product", "line_of_business", "block", "step", *_TEXTS), "varchar")
@@ -88,6 +90,13 @@ def load_basis(log: FindingLog, folder: ExtractFolder) -> None:
         if product.loss_ratio is not None and (unused := sorted(product.model_fields_set & _FOR_LIVES)):
             message = f"is valued by its loss ratio, so these are not used: {', '.join(unused)}. Remove them."
             log.add(Finding(message, file.name, file.locate(["products", code])[1], "products", code, "warning"))
+        for key, rates in _like_percentages(product):
+            message = (
+                f"is taken as {rates[0]:.0%}{' in the first year' * (len(rates) > 1)}. Rates are fractions: "
+                f'if {rates[0]:g}% is meant, write {rates[0] / 100:g} or "{rates[0]:g}%".'
+            )
+            found = finding_at([file], ["products", code, key], ", ".join(f"{rate:g}" for rate in rates), message)
+            log.add(replace(found, severity="warning"))
         facts = _facts(product) | basis.model_dump(include={"step", "future_business"})
         rows.append([(facts | {"product": code, "line_of_business": line})[name] for name in _PRODUCT_COLUMNS])
     warehouse.create_from_rows("products", _PRODUCT_COLUMNS, rows)
@@ -102,6 +111,15 @@ def load_basis(log: FindingLog, folder: ExtractFolder) -> None:
         ],
     )
     _load_rate_tables(log, folder, basis, file)
+
+
+def _like_percentages(product: Product) -> Iterator[tuple[str, list[float]]]:
+    """Any above 1 is refused already. A high lapse rate is usual in some year, as a level term ends, but not in all."""
+    is_not_renewed = product.kind in BY_LOSS_RATIO and product.lapse == [1]
+    if not is_not_renewed and (product.lapse[0] == 1 or min(product.lapse) >= _HIGH_SHARE):
+        yield "lapse", product.lapse
+    if product.expense_share_of_premium >= _HIGH_SHARE:
+        yield "expense_share_of_premium", [product.expense_share_of_premium]
 
 
 def _facts(product: Product) -> dict[str, Any]:

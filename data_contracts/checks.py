@@ -100,7 +100,7 @@ _TIES = (
 def _plausible(
     extract: str, name: str, about: str, measures: str, limits: str = "", *, needs: tuple[str, ...] = WHOLE
 ) -> Check:
-    family = {"investments": "holdings", "fx": "rates"}.get(extract, extract) + "_are_plausible"
+    family = {"investments": "holdings", "fx": "rates", "curves": "rates"}.get(extract, extract) + "_are_plausible"
     sound = {extract: needs} | ({"basis": WHOLE} if extract == "policies" else {})
     return Check(name, extract, about, sound, severity="warning", measures=measures, limits=limits, family=family)
 
@@ -180,6 +180,9 @@ _PLAUSIBLE = (
         "Each rate fits the ledger, any peg, its order of magnitude and, if there is one, the last close.",
         "inverted_rates",
         "{peg_band:%} from a peg; {rate_move:%} from the last close",
+    ),
+    _plausible(
+        "curves", "curves_are_whole", "No curve stops short of the last close's, or of the others.", "short_curves"
     ),
     replace(
         _drift("exchange_rates_are_fresh", "No floating rate is that of the last close.", "", "stale_rates"),
@@ -267,7 +270,7 @@ EVERY_CHECK = {
 FAMILIES = {
     "holdings_are_plausible": "No repeats or matured bonds; check digits, prices and book values are plausible.",
     "policies_are_plausible": "No repeats; ages, premiums and reserves are plausible.",
-    "rates_are_plausible": "No exchange rate is inverted or far off.",
+    "rates_are_plausible": "No exchange rate is inverted or far off, and no curve has lost its last terms.",
     DRIFT: "Rates, totals, mix, policies, holdings and ratings follow from the last close. Skipped if there is none.",
     OWN: "The user's own expectations hold, and the settings under [checks] can be applied.",
 }

@@ -50,6 +50,8 @@ def read_dates(
     unordered: dict[str, tuple[str, ...]] = {}
     serials: dict[str, int] = {}
     for written in texts:
+        if any(unicodedata.category(each) == "No" for each in written[:60]):
+            continue  # a footnote's raised figure, which normalising would turn into a digit
         text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", written[:60]).lower().split()))
         if text == _LAST_SERIAL[from_1904]:
             plain[written] = ("9999", 12, 31)

@@ -52,6 +52,7 @@ class Grid:
     stored_numbers: Collection[int] = ()  # columns that hold numbers as such, and so have no convention to find
     from_1904: bool = False
     hides_errors: bool = False
+    ends_in_a_cell: bool = False  # with no line break or quote after it, as a file that was cut short does
     ragged: dict[int, Sequence[str]] = field(default_factory=dict)  # rows with too few or too many cells
     findings: list[Finding] = field(default_factory=list)
 
@@ -250,6 +251,9 @@ def _text_grid(warehouse: Warehouse, path: Path, file: str, expected: set[str]) 
     separator = max(tops, key=lambda each: (headers[each][0], max(map(len, tops[each] or [[]]))))
     top, number = tops[separator], headers[separator][1]
     grid = Grid(file, _header_of(top, number, file), load, number, top[: number - 1], separator=separator)
+    with path.open("rb") as content:
+        content.seek(max(path.stat().st_size - 2, 0))
+        grid.ends_in_a_cell = not content.read().rstrip(b"\0").endswith((b"\n", b"\r", b'"', b"\x1a"))
     if encoding == "cp1252":
         grid.findings.append(Finding("is not UTF-8, so it was read as Windows-1252.", file, severity="info"))
     return grid

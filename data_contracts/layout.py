@@ -18,6 +18,7 @@ from lifecap.data_contracts.part import Part
 
 _MOST_ROWS = 100_000  # that are looked at. Any beyond these stay as data
 _LONGEST = 1_000  # characters of a cell that are looked at
+_FEWEST_ALIKE = 5  # cells, that show a column to have a fixed form
 _DATED = ("ledger", "investments", "policies", "curves", "fx", "derivatives")
 _DAYS_OF_GRACE = 4  # a quarter's last working day may be this far from its end
 _TOTAL_WORDS = r"(?:(?:grand|report|page|sub)[- ]?)?totals?"
@@ -70,6 +71,7 @@ class Layout:
             elif row not in part.grid.ragged and (total := self._total(cells)):
                 self.totals[row] = total
         self._refuse_ragged_rows()
+        self._check_last_cell()
 
     def _read_titles(self) -> None:
         part, grid = self.part, self.part.grid
@@ -228,6 +230,32 @@ class Layout:
         for row, cells in grid.ragged.items():
             if row not in left_out:
                 part.report(message, row, value=(grid.separator or ",").join(cells))
+
+    def _check_last_cell(self) -> None:
+        """Many a whole file has no last line break, so the cell must also be shorter than its column's fixed form."""
+        part, place = self.part, len(self.part.grid.header) - 1
+        names = [name for name, places in self._places.items() if place in places]
+        if not part.grid.ends_in_a_cell or not names or self._types[names[0]] not in (*NUMERIC_TYPES, "date"):
+            return
+        not_data = part.bind([0, *self.breaks, *self.totals, *part.grid.ragged])
+        for row, text in part.rows(
+            rf"""with ends as (
+                select source_row, c{place} as text, source_row = (select max(source_row) from grid) as is_last,
+                    length(regexp_extract(coalesce(text, ''), '\d[-.,/](\d+)$', 1)) as digits
+                from grid where source_row not in (select unnest({not_data}))
+            )
+            select source_row, text from ends
+            where is_last and digits < (
+                select min(digits) from ends where not is_last
+                having count(*) >= {_FEWEST_ALIKE} and min(digits) = max(digits)
+            )"""
+        ):
+            if (part.contract.name, text) != ("rate_table", "1"):
+                message = (
+                    "is the file's last cell, and is shorter than all those above it, as if the file were cut off. "
+                    "Export it again or, if it is whole, end it with a line break."
+                )
+                part.report(message, row, names[0], text, "warning")
 
 
 def _signature(cells: Sequence[str]) -> tuple[tuple[int, str], ...]:

@@ -74,7 +74,7 @@ def measure(
             )
     warehouse.execute(
         """drop table if exists policy_twins; drop table if exists movements;
-        drop table if exists rating_moves; drop table last_rates"""
+        drop table if exists rating_moves; drop table last_rates; drop table last_curves"""
     )
 
 
@@ -92,8 +92,9 @@ def _figures(check: Check) -> str:
 
 @contextmanager
 def _attached(warehouse: Warehouse, last: LastClose | None) -> Iterator[None]:
-    """As `last_close`. Its rates are copied to `last_rates`, which is empty if there is none."""
+    """As `last_close`. Its rates go to `last_rates` and its longest terms to `last_curves`: empty, if there is none."""
     warehouse.create_from_rows("last_rates", {"currency": "varchar", "rate": "double"}, temp=True)
+    warehouse.create_from_rows("last_curves", {"curve": "varchar", "currency": "varchar", "term": "double"}, temp=True)
     if last is None:
         yield
         return
@@ -101,6 +102,9 @@ def _attached(warehouse: Warehouse, last: LastClose | None) -> Iterator[None]:
     warehouse.execute(f"attach '{literal}' as last_close (read_only)")
     try:
         warehouse.execute("insert into last_rates select currency, rate from last_close.exchange_rates")
+        warehouse.execute(
+            "insert into last_curves select curve, currency, max(term) from last_close.curves group by all"
+        )
         yield
     finally:
         warehouse.execute("detach last_close")

@@ -7,7 +7,7 @@ import hashlib
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -80,7 +80,7 @@ def validated(
     model: type[Model], content: Mapping[str, Any], files: Sequence[TomlFile], under: Sequence[str] = ()
 ) -> Model:
     try:
-        return model.model_validate(content)
+        read = model.model_validate(content)
     except ValidationError as invalid:
         findings = []
         for error in invalid.errors():
@@ -100,6 +100,25 @@ def validated(
                     message += " Rates are fractions: 0.05 is 5%."
             findings.append(finding_at(files, keys, value, message))
         raise Refusal(*findings) from invalid
+    if flags := dict(_flags_read_as_numbers(content, read, tuple(under))):
+        message = "is not a number. Give the figure itself."
+        raise Refusal(*(finding_at(files, keys, str(flag).lower(), message) for keys, flag in flags.items()))
+    return read
+
+
+def _flags_read_as_numbers(given: Any, read: Any, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], bool]]:
+    """Pydantic takes true for 1 and false for 0. One value may stand for a whole list or table."""
+    if isinstance(read, BaseModel):
+        read = {key: getattr(read, key) for key in read.model_fields_set}
+    if isinstance(read, dict) and isinstance(given, Mapping):
+        for key in given:
+            yield from _flags_read_as_numbers(given[key], read.get(key), (*keys, key))
+    elif isinstance(read, dict | list | tuple):
+        values = read.values() if isinstance(read, dict) else read
+        for pair in zip(given if isinstance(given, list) else [given], values, strict=False):
+            yield from _flags_read_as_numbers(*pair, keys)
+    elif isinstance(given, bool) and type(read) in (int, float):
+        yield keys, given
 
 
 def _all_keys(annotation: Any) -> list[str]:

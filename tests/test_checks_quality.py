@@ -198,6 +198,7 @@ def quarter(folder, day, *, upset=False):
     """Twenty policies and ten bonds. `upset` takes five and four of them away, and adds ten and one."""
     books = Books(folder, day)
     books.rates = {"BSD": 1, "USD": 1, "TTD": 0.15, "CAD": 0.72, "EUR": 0.9, "GBP": 1.3}
+    books.curve = {1: 0.0, 10: 0.0} | ({} if upset else {30: 0.0})
     if day > "2025-12-31":
         books.rates |= (
             {"EUR": 1.11, "GBP": 1.6, "CAD": 0.73} if upset else {"EUR": 0.93, "GBP": 1.31, "CAD": 0.73, "TTD": 0.149}
@@ -230,6 +231,7 @@ def upset(out):
 @pytest.mark.parametrize(
     "check, values",
     {
+        "curves_are_whole": ["10"] * 6,
         "exchange_rates_are_fresh": ["0.15"],
         "exchange_rates_are_the_right_way_up": ["1.11", "1.6"],
         "totals_follow_the_last_close": ["annual premiums", "policies", "reserves", "sums assured"],
@@ -495,3 +497,30 @@ def test_the_manual_names_every_check_and_gives_every_default():
     assert not [name for name in EVERY_CHECK if f"`{name}`" not in page]
     defaults = {name: f"{value:f}".rstrip("0").rstrip(".") for name, value in Thresholds() if name != "pegged"}
     assert not [name for name, value in defaults.items() if f"`{name}` {value}" not in page]
+
+
+def test_rates_that_look_like_percentages(books):
+    books.product("ONE", extra="lapse = [1, 0.5]").product("ALL", extra="lapse = 0.8\nexpense_share_of_premium = 1")
+    books.product("RENEWS", extra="lapse = [0.1, 0.9, 0.6, 1]")
+    assert checked(books.write()).found("contract", "column", "value", severity="warning") == [
+        ("products.ALL.expense_share_of_premium", "1"),
+        ("products.ALL.lapse", "0.8"),
+        ("products.ONE.lapse", "1, 0.5"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("lost", "found"),
+    [
+        (["JMD,30"], [("default, JMD, 10.0", "10")]),
+        (["TTD,30"], []),  # a thin market's, since it isn't the last
+        (["TTD,30", "JMD,30"], []),
+    ],
+)
+def test_a_curve_that_stops_short_of_its_fellows(books, lost, found):
+    books.curve = {1: 0.0, 10: 0.0, 30: 0.0}
+    folder = books.write()
+    gone = ("corporate_spread", *(f"default,{row}" for row in lost))
+    rows = (folder / "curves.csv").read_text(encoding="utf-8").splitlines(keepends=True)
+    (folder / "curves.csv").write_text("".join(row for row in rows if not row.startswith(gone)), encoding="utf-8")
+    assert checked(folder).found("curves_are_whole", "key", "value") == found

@@ -52,6 +52,12 @@ def parse_xtbml(content: bytes, use: str) -> PublishedRates:
     if axes not in ([["age"]], [["age", "duration"], ["age"]]):
         raise TableError("is neither an ultimate nor a select and ultimate table. Give its rates as an age,rate table")
 
+    for table in tables:
+        places = table.Values.index
+        if places.nlevels != len(table.MetaData.AxisDefs):
+            raise TableError("has rates that aren't laid out by its own axes. Download it again")
+        if places.has_duplicates:
+            raise TableError(f"has two rates for age {places[places.duplicated()].get_level_values(0)[0]}. Keep one")
     by_axes: list[dict[Any, float]] = [table.Values["vals"].to_dict() for table in tables]
     ultimate = by_axes[-1]
     if len(tables) == 1:
@@ -59,6 +65,14 @@ def parse_xtbml(content: bytes, use: str) -> PublishedRates:
     ages, durations = tables[0].MetaData.AxisDefs
     if ages.Increment != 1:
         raise TableError(f"has select rates only for every {ages.Increment} years of age. Choose one with every age")
+    # A life with no select rates would go straight onto the ultimate ones.
+    for level, axis in enumerate((ages, durations)):
+        given = tables[0].Values.index.get_level_values(level)
+        if (given.min(), given.max()) != (axis.MinScaleValue, axis.MaxScaleValue):
+            raise TableError(
+                f"has select rates for {('ages', 'durations')[level]} {given.min()} to {given.max()}, but says that "
+                f"they run from {axis.MinScaleValue} to {axis.MaxScaleValue}. Download it again"
+            )
     first = durations.MinScaleValue  # 0 in some tables and 1 in others
     select = {(age, duration - first): rate for (age, duration), rate in by_axes[0].items()}
     return PublishedRates(ultimate, select, durations.MaxScaleValue - first + 1)

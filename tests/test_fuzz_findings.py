@@ -1,0 +1,90 @@
+"""What tests/fuzz.py found, and other inputs that were once misread in silence."""
+
+import random
+from datetime import date
+
+import pytest
+
+from lifecap.close.findings import Refusal
+from lifecap.data_contracts.dates import read_dates
+from lifecap.data_contracts.toml_files import TomlFile, validated
+from lifecap.pipelines.analysis.whatif.scenario_file import scenarios_from
+from lifecap.valuation.basis import Basis
+from lifecap.valuation.rate_tables import TableError
+from lifecap.valuation.xtbml import parse_xtbml
+
+from fuzz import TARGETS
+from fuzz_files import xtbml_text
+from reader import read_files
+
+CURVE = "curve,currency,term,rate\n"
+
+
+def read_text(tmp_path, extract, text, encoding="utf-8"):
+    (tmp_path / "table.csv").write_bytes(text.encode(encoding))
+    return read_files(extract, tmp_path / "table.csv", checked=False)
+
+
+@pytest.mark.parametrize("target", TARGETS)
+def test_each_target_still_runs(tmp_path, target):
+    for seed in range(2):
+        TARGETS[target](random.Random(seed), tmp_path)
+
+
+def test_a_footnotes_mark_is_no_digit_of_a_date():
+    texts = ["2029-10-2\u00b3", "1\u00b9.05.2030", "4\u2082400", "\uff12029-10-2"]
+    read = read_dates(texts, "maturity_date", "day_first", date(2025, 12, 31))
+    assert read.dates == {texts[-1]: date(2029, 10, 2)}
+
+
+def test_a_percentage_may_have_its_minus_sign_last(tmp_path):
+    table = read_text(tmp_path, "curves", CURVE + "default,EUR,1,0.25%-\ndefault,EUR,2,-0.25%-\n")
+    assert (table["rate"], table.errors) == ([-0.0025, None], [(3, "rate", "-0.25%-")])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('<Y t="21">0.3</Y>', '<Y t="21">0.3</Y><Y t="21">0</Y>', "two rates for age 21"),
+        ('<Y t="2">0.12</Y>', '<Y t="2">0.12</Y><Y t="1">0</Y>', "two rates for age 20"),
+        ('<Axis t="21">', '<Axis t="2">', "ages 2 to 20, but says that they run from 20 to 21"),
+        ('<Y t="2">0.22</Y>', '<Y t="3">0.22</Y>', "durations 1 to 3"),
+        ('<Axis t="2', '<Axis x="2', "own axes"),
+    ],
+)
+def test_an_xtbml_table_must_fit_its_axes(old, new, message):
+    text = xtbml_text({20: 0.2, 21: 0.3, 22: 0.4, 23: 1}, {20: {1: 0.11, 2: 0.12}, 21: {1: 0.21, 2: 0.22}})
+    assert parse_xtbml(text.encode(), "mortality").select[21, 1] == 0.22
+    with pytest.raises(TableError, match=message):
+        parse_xtbml(text.replace(old, new).encode(), "mortality")
+
+
+@pytest.mark.parametrize(
+    "setting", [{"expense_per_policy": True}, {"acquisition_expense": False}, {"acquisition_expense": [5, True]}]
+)
+def test_true_and_false_are_no_numbers_in_a_basis(setting):
+    product = {"kind": "term", "line_of_business": "life", "mortality": "q.csv", "adjustable": True}
+    with pytest.raises(Refusal, match="is not a number") as refusal:
+        validated(Basis, {"products": {"A": product | setting}}, [TomlFile("basis.toml", "", {})])
+    assert [each.column for each in refusal.value.findings] == [f"products.A.{key}" for key in setting]
+
+
+def test_nor_in_a_scenario():
+    with pytest.raises(Refusal, match=r"terms.*is not a number"):
+        scenarios_from({"action": {"type": "rates", "terms": [True, 10], "shifts": [0.01, 0]}})
+
+
+@pytest.mark.parametrize(
+    ("rates", "encoding", "cut"),
+    [
+        ("0.0310 " * 5 + "0.04", "utf-8", True),
+        ("0.0310 " * 5 + "0", "utf-16", True),
+        ("0.0310 " * 5 + "0.04\n", "utf-16", False),
+        ("0.0310 " * 5 + "0.0410", "utf-8", False),
+        ("0.0310 " * 4 + "0.031 0.04", "utf-8", False),  # its cells have no fixed form
+    ],
+)
+def test_a_file_that_is_cut_within_its_last_cell(tmp_path, rates, encoding, cut):
+    rows = [f"default,EUR,{term},{rate}" for term, rate in enumerate(rates.split(" "), start=1)]
+    table = read_text(tmp_path, "curves", CURVE + "\n".join(rows), encoding)
+    assert [(each["row"], each["column"]) for each in table.of("warning")] == [(7, "rate")] * cut
