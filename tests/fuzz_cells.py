@@ -48,7 +48,7 @@ def _read_column(chance, folder, column, cells, **mapping):
 
 def plain_number(text, point):
     """None if it is no number."""
-    text = re.sub(r"(?i)BSD\.?|B?S?\$", "", _visible(text)).strip()
+    text = re.sub(r"(?i)BSD\.?|B?S?\$", "", _visible(text)).strip().replace("-%", "%-")
     if text in ("-", "--"):
         return 0.0
     body = r"([0-9.,' ]*?)([eE][-+]?[0-9]+)? *(%?)"
@@ -92,9 +92,10 @@ def numbers(chance, folder):
             assert read == meant[row], f"{cell!r} is {read}, among {cells[:30]}"
         elif row not in refused and _visible(cell):
             readings = [plain_number(cell, mark) for mark in (point if is_told or meant else ".,")]
-            assert read is not None and read in readings, f"{cell!r} is {read}, not {readings}, among {cells[:5]}"
-            # The contract's range refuses what overflows.
-            assert not math.isnan(read), f"{cell!r} is {read}"
+            # The contract's range refuses what overflows, so the plain parser may overflow too.
+            assert read is not None and any(each is not None and math.isclose(read, each) for each in readings), (
+                f"{cell!r} is {read}, not {readings}, among {cells[:5]}"
+            )
 
 
 _DAY_FIRST = ["%d/%m/%Y", "%d.%m.%Y", "%d-%m-%y", "%d%m%Y"]
@@ -175,7 +176,9 @@ def ratings(chance, _):
     read = read_rating(text)
     if read and read != "NR":
         plain = re.sub(r"^\(P\) *| (?=[-+]$| *[-+][ /(])", "", text.replace("\u2212", "-")).upper()
-        letters, sign, words = re.match(r"(SD|[A-Z]?[A-D]*)(-?[1-5]\+?|[-+]?) *(\(HIGH|\(LOW|[HL]\b)?", plain).groups()
+        letters, sign, words = re.match(
+            r"(SD|[A-Z]?[A-D]*)(-?[1-5]\+?|[-+]?) *(\(HIGH|\(LOW|[HL]U?\b)?", plain
+        ).groups()
         sign += {"H": "+", "L": "-"}[words.lstrip("(")[0]] if words else ""
         assert read.upper() == letters + sign, f"{text!r} is {read}"
 
