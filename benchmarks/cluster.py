@@ -6,6 +6,7 @@ the chunks alone, sent, projected and received; and the whole stage, which also 
 
 from __future__ import annotations
 
+import logging
 import os
 import platform
 import statistics
@@ -46,6 +47,7 @@ def cluster_of(workers: int) -> LocalCluster:
         host=LOOPBACK,
         dashboard_address=pages,
         scheduler_kwargs={"dashboard": False},
+        silence_logs=logging.ERROR,
     )
 
 
