@@ -34,6 +34,7 @@ class ExtractFolder:
         self.names = sorted(
             file.name for file in self.path.iterdir() if file.is_file() and not file.name.startswith(HIDDEN)
         )
+        self._listed: dict[Path, list[str]] = {}
         close_file = self.named(CLOSE_FILE)
         if not close_file:
             raise Refusal(Finding(f"is missing from {path}. `lifecap init` writes one to fill in.", CLOSE_FILE))
@@ -106,15 +107,21 @@ class ExtractFolder:
 
     def _mapped(self, extract: str, written: str) -> list[str]:
         path = Path(written.replace("\\", "/"))
-        try:
-            names = [file.name for file in self.locate(path.as_posix()).parent.iterdir() if file.is_file()]
-        except (OSError, ValueError):
-            names = []
+        names = self._names_in(self.locate(path.as_posix()).parent)
         found = [name for name in matching(path.name, names) if name == path.name or not name.startswith(HIDDEN)]
         if not found:
             message = "is not a file. Its path starts at the close's folder, and only its last part may have * or ?."
             raise Refusal(self.setting_finding(["extracts", extract, "file"], written, message))
         return [(path.parent / name).as_posix() for name in found]
+
+    def _names_in(self, folder: Path) -> list[str]:
+        """Listed once, as `names` are, so that the files that are read are those that were hashed."""
+        if folder not in self._listed:
+            try:
+                self._listed[folder] = [file.name for file in folder.iterdir() if file.is_file()]
+            except (OSError, ValueError):
+                self._listed[folder] = []
+        return self._listed[folder]
 
     def _by_name(self, extract: str) -> list[str]:
         """The one file of that name, or parts that are numbered from 0 or 1 with none missing."""

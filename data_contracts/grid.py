@@ -10,7 +10,6 @@ import csv
 import glob
 import gzip
 import re
-import tempfile
 import zlib
 from collections.abc import Callable, Collection, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -21,6 +20,7 @@ from pathlib import Path
 
 import duckdb
 
+from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Finding, Refusal
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts import limits
@@ -91,8 +91,8 @@ def find_grids(
     if suffix not in SUFFIXES:
         raise Refusal(Finding("is not a CSV, workbook or Parquet file. Save it as one of those.", file))
     try:
-        with tempfile.TemporaryDirectory() as scratch:
-            path = _without_gzip(path, file, Path(scratch) / f"unpacked{suffix}")
+        with scratch_folder() as scratch:
+            path = _without_gzip(path, file, scratch / f"unpacked{suffix}")
             if suffix == ".parquet":
                 yield _parquet_grid(warehouse, path, file)
             elif suffix in TEXT_SUFFIXES:
@@ -332,8 +332,8 @@ def _load_in_one_go(warehouse: Warehouse, grid: Grid, path: Path, lines_below_he
 
 
 def _load_rows(warehouse: Warehouse, grid: Grid, rows: Iterator[Sequence[str]]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        numbered = Path(folder) / "rows.csv"
+    with scratch_folder() as folder:
+        numbered = folder / "rows.csv"
         with numbered.open("w", encoding="utf-8", newline="") as out:
             csv.writer(out, quoting=csv.QUOTE_ALL).writerows(_numbered(grid, rows))
         source = _read_csv(["source_row", *grid.cells], r"delim = ',', new_line = '\r\n'")

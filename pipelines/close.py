@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict
 from datetime import date
 from typing import Any
@@ -24,10 +25,12 @@ from lifecap.lines.parameters import ParameterError, Parameters, lasting_overrid
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.restatement import Restatement
+from lifecap.pipelines.input_hashes import InputHashes
 from lifecap.pipelines.store import Results, Version, sha256
 from lifecap.regimes.regime import Context, Regime
 
 _LEFT_OUT = "left out "
+_READING, _READING_FILES = "extracts", ("extracts", "checks", "filings")  # groups of stages
 
 
 class Close:
@@ -54,22 +57,15 @@ class Close:
         self.on_stage: Callable[[Stage], None] = lambda stage: None
         self.on_progress: Callable[[str, int, int], None] = lambda subject, done, whole: None  # within a stage
         self.failure: BaseException | None = None  # the first, which Dagster would otherwise keep to itself
-        self._hashes = {file.name: file.sha256 for file in folder.toml_files}
+        self._hashes = InputHashes(folder)
         self._fresh: set[str] = set()
         self._records = {name: record for name, *record in warehouse.rows("from stages")}
         self._begun = {name for (name,) in warehouse.rows("select stage from findings union select stage from headers")}
         create_reference_tables(warehouse)
 
     def file_hash(self, name: str) -> str:
-        """Taken once in a run. Publishing takes it again, so a file that changes meanwhile is noticed."""
-        if name not in self._hashes:
-            try:
-                self._hashes[name] = sha256(self.folder.locate(name))
-            except OSError as error:
-                raise Refusal(
-                    Finding(f"can't be read: {error.strerror}. Close any program that holds it.", name)
-                ) from error
-        return self._hashes[name]
+        """Taken once in a run. A stage that may have read other bytes is refused, and so is publishing them."""
+        return self._hashes.of(name)
 
     def log(self, stage: str, check: str, regime: str | None = None) -> FindingLog:
         return FindingLog(self.warehouse, stage, check, regime)
@@ -148,9 +144,11 @@ class Close:
 
     def materialize(self, name: str) -> tuple[Outcome, bool]:
         """Run one stage unless it is up to date, and say whether it ran. All that it reads must be up to date."""
+        if self.failure and not isinstance(self.failure, Refusal):
+            raise self.failure  # Dagster goes on to the steps that don't rest on one that failed
         try:
             return self._materialize(self.stages[name])
-        except Exception as error:
+        except BaseException as error:
             self.failure = self.failure or error
             raise
 
@@ -165,16 +163,9 @@ class Close:
             raise Refusal(f"The extracts have {errors:,} errors.")
         if stage.skippable and self.is_fresh(stage.name):
             return self.outcome(stage.name), False
-        fingerprint = self.fingerprint(stage.name)
-        # The record goes first and comes back last, so a stage that is cut short is run again.
-        self._forget(self._downstream(stage.name))
-        self._begun.add(stage.name)
-        if self._left_out(stage):
-            fingerprint, outcome = _LEFT_OUT + fingerprint, Outcome({"status": "stale"})
-        else:
-            outcome = stage.run(self)
-            if stage.name in RULED_STAGES:
-                apply_rulings(self.warehouse, {stage.name, *self._records})
+        still = self._hashes.held_still(hashing_again=stage.group == _READING)
+        with still if stage.group in _READING_FILES else nullcontext():
+            fingerprint, outcome = self._run(stage)
         record = [fingerprint, json.dumps(asdict(outcome))]
         self.warehouse.execute(
             "insert into stages values ($name, $record[1], $record[2])", {"name": stage.name, "record": record}
@@ -182,6 +173,24 @@ class Close:
         self._records[stage.name] = record
         self._fresh.add(stage.name)
         return outcome, True
+
+    def _run(self, stage: Stage) -> tuple[str, Outcome]:
+        fingerprint = self.fingerprint(stage.name)
+        # The record goes first and comes back last, so a stage that is cut short is run again.
+        self._forget(self._downstream(stage.name))
+        self._begun.add(stage.name)
+        if self._left_out(stage):
+            return _LEFT_OUT + fingerprint, Outcome({"status": "stale"})
+        outcome = stage.run(self)
+        if stage.name in RULED_STAGES:
+            apply_rulings(self.warehouse, {stage.name, *self._records})
+        return fingerprint, outcome
+
+    def forget_failed_readings(self) -> None:
+        """A file that was locked, or had no room to be unpacked, has the same hash now that it can be read."""
+        for (name,) in self.warehouse.rows("select distinct stage from findings where severity = 'error'"):
+            if name in self.stages and self.stages[name].group == _READING:
+                self._forget(self._downstream(name))
 
     def _forget(self, names: set[str]) -> None:
         """A stage takes those below it along: their findings are outdated, and they may have added to its tables."""

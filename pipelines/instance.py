@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
+from lifecap.close.files import write_whole
 from lifecap.pipelines.instance_faults import refusing_bad_settings, refusing_lost_database
 from lifecap.pipelines.operations.liveness import holding, is_held
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 HOME = ".dagster"
 _RUNS_AT_ONCE = 2
+GONE = "Its process has gone: it was killed, or its machine stopped."
 
 # Dagster reads its telemetry setting from this file alone. An entity's closes take turns, since each reads the last.
 _SETTINGS = """# Written by lifecap. Remove this line to keep your own changes.
@@ -62,7 +64,7 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
     with FileLock(home / "lock"):  # two first runs would both create its tables
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
-            file.write_text(_SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE), encoding="utf-8")
+            write_whole(file, _SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE).encode())
         with refusing_bad_settings(file):
             return DagsterInstance.from_config(str(home))
 
@@ -87,12 +89,24 @@ def _lock_of(instance: DagsterInstance, run_id: str) -> Path:
 def alive(instance: DagsterInstance, run_id: str) -> Iterator[None]:
     """Every run holds this from start to end, which is how one that was killed is told from one that is slow."""
     lock = _lock_of(instance, run_id)
-    try:
-        with holding(lock):
-            yield
-    finally:
-        with suppress(OSError):
-            lock.unlink()
+    with holding(lock):
+        yield
+    with suppress(OSError):  # one that is left behind has the next run look at this one's status
+        lock.unlink()
+
+
+def fail_killed_runs(instance: DagsterInstance) -> list[str]:
+    """Those that had begun their work, and whose process has gone. Dagster would show them as started for ever."""
+    failed = []
+    for lock in sorted(_lock_of(instance, "").parent.glob("*.lock")):
+        if not is_held(lock):
+            if (run := instance.get_run_by_id(lock.stem)) and not run.is_finished:
+                instance.report_run_failed(run, GONE)
+                failed.append(run.run_id)
+            if run:  # or it may be about to begin
+                with suppress(OSError):
+                    lock.unlink()
+    return failed
 
 
 def is_alive(instance: DagsterInstance, run_id: str) -> bool:
@@ -110,6 +124,7 @@ def tuned_for_one_run(instance: DagsterInstance, run_id: str) -> Iterator[None]:
     history = Path(instance.root_directory) / "history"
     with ExitStack() as stack:
         stack.enter_context(refusing_lost_database(Path(instance.root_directory) / "dagster.yaml"))
+        fail_killed_runs(instance)
         instance.all_logs(run_id)  # creates the run's file
         stack.enter_context(alive(instance, run_id))
         stack.enter_context(_engines_kept(type(instance.event_log_storage).__module__))

@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
+import errno
 import re
+import shutil
+import sqlite3
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from lifecap.close.faults import advice_on, causes
 from lifecap.close.findings import Refusal
 
-_DATABASE_LIBRARIES = ("sqlalchemy", "psycopg2", "dagster_postgres")
+_DATABASE_LIBRARIES = ("sqlalchemy", "sqlite3", "psycopg2", "dagster_postgres")
+_NO_ROOM_TO_SPEAK_OF = 5_000_000  # bytes
 _PASSWORD = re.compile(r"(?<=://)([^:/\s]*):\S*@")
 _LACKING = {
     "dagster_postgres": 'PostgreSQL needs an extra. In lifecap\'s folder, run `pip install ".[postgres]"`',
@@ -26,7 +31,7 @@ def refusing_bad_settings(file: Path) -> Iterator[None]:
     except (Refusal, OSError):
         raise
     except Exception as error:  # Dagster, YAML and each driver have errors of their own
-        absent = [each.name for each in _causes(error) if isinstance(each, ModuleNotFoundError)]
+        absent = [each.name for each in causes(error) if isinstance(each, ModuleNotFoundError)]
         advice = next((_LACKING[name] for name in absent if name in _LACKING), None) or _in_a_line(error)
         raise Refusal(f"{file} can't be used. {advice}.") from error
 
@@ -38,15 +43,19 @@ def refusing_lost_database(file: Path) -> Iterator[None]:
     except Exception as error:
         if type(error).__module__.partition(".")[0] not in _DATABASE_LIBRARIES:
             raise
+        first = causes(error)[-1]
+        advice = advice_on(first) or (_of_sqlite(file.parent) if isinstance(first, sqlite3.Error) else "")
         raise Refusal(
-            f"Dagster's database can't be used: {_in_a_line(_causes(error)[-1])}. Its settings are in {file}. "
+            f"Dagster's database can't be used: {_in_a_line(first)}. {advice or f'Its settings are in {file}.'} "
             "Published results are whole."
         ) from error
 
 
-def _causes(error: BaseException) -> list[BaseException]:
-    behind = error.__cause__ or error.__context__
-    return [error, *(_causes(behind) if behind else [])]
+def _of_sqlite(home: Path) -> str:
+    """It says only "disk I/O error" or "unable to open" of most faults."""
+    if shutil.disk_usage(home).free < _NO_ROOM_TO_SPEAK_OF:
+        return advice_on(OSError(errno.ENOSPC, ""))
+    return f"Check that you may write in {home}. If it is damaged, delete {home / 'history'}, the log of past runs."
 
 
 def _in_a_line(error: BaseException) -> str:

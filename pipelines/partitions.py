@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 import dagster as dg
+from filelock import FileLock
 
 _DIMENSIONS = {name: dg.DynamicPartitionsDefinition(name=name) for name in ("entity", "group", "quarter")}
 CLOSES, GROUPS = (
@@ -23,9 +26,10 @@ def add_partition_of(instance: dg.DagsterInstance, name: str, quarter: str, *, i
 
 
 def _added(instance: dg.DagsterInstance, keys: dict[str, str]) -> dg.MultiPartitionKey:
-    for dimension, key in keys.items():
-        instance.add_dynamic_partitions(dimension, [key])
-    _keep_in_date_order(instance)
+    with FileLock(Path(instance.root_directory) / "partitions.lock"):  # Dagster looks for a key, and then inserts it
+        for dimension, key in keys.items():
+            instance.add_dynamic_partitions(dimension, [key])
+        _keep_in_date_order(instance)
     return dg.MultiPartitionKey(keys)
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import dagster as dg
 
-from lifecap.pipelines.instance import is_alive
+from lifecap.pipelines.instance import GONE, fail_killed_runs, is_alive
 from lifecap.pipelines.jobs import FILES_TAG, GROUP_JOB, JOB, OCCASION_TAG
 from lifecap.pipelines.operations.board import Launched, review
 from lifecap.pipelines.operations.places import expected_closes
@@ -66,6 +66,7 @@ def run_request(instance: dg.DagsterInstance, standing: Standing) -> dg.RunReque
 
 def fail_dead_runs(instance: dg.DagsterInstance, now: float) -> list[str]:
     """A run that was killed would otherwise keep its place in the queue for ever."""
+    killed = fail_killed_runs(instance)
     dead = [
         run
         for record in instance.get_run_records(dg.RunsFilter(statuses=list(_GRACE_SECONDS)))
@@ -73,8 +74,8 @@ def fail_dead_runs(instance: dg.DagsterInstance, now: float) -> list[str]:
         if now - record.update_timestamp.timestamp() > _GRACE_SECONDS[run.status] and not is_alive(instance, run.run_id)
     ]
     for run in dead:
-        instance.report_run_failed(run, "Its process has gone: it was killed, or its machine stopped.")
-    return [run.run_id for run in dead]
+        instance.report_run_failed(run, GONE)
+    return [*killed, *(run.run_id for run in dead)]
 
 
 def what_is_awaited(standings: Iterable[Standing]) -> str:

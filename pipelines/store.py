@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache
@@ -13,12 +13,14 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from lifecap.close.files import delete, delete_folder, flush, move, patiently, write_whole
 from lifecap.close.findings import Refusal
 from lifecap.lines.capital_return import CapitalReturn
 
 FORMAT_VERSION = 1
 MANIFEST, POINTER, DATABASE = "manifest.json", "current.json", "close.duckdb"
 REFUSED_FINDINGS, GROUP_SOURCES = "findings_refused.csv", "sources.json"
+NEXT_POINTER = ".next.json"  # becomes the pointer, and until then marks its version as not yet one
 DIFFERENCE = "restatement.csv"
 ELSEWHERE, EARLIER = "inputs/elsewhere/", "earlier"  # in a version: inputs from afar; what it read of earlier closes
 GROUPS = "@groups"  # no entity can have this name
@@ -42,24 +44,20 @@ def json_bytes(content: Any) -> bytes:
 
 
 def write_json(path: Path, content: Any) -> None:
-    """Replace the file in one step, so that a crash leaves the old one or the new."""
-    partial = path.with_name(f".{path.name}.partial")
-    with partial.open("wb") as file:
-        file.write(json_bytes(content))
-        file.flush()
-        os.fsync(file.fileno())
-    partial.replace(path)
+    write_whole(path, json_bytes(content))
 
 
 def read_json(path: Path, *keys: str) -> dict[str, Any]:
     try:
-        content = json.loads(path.read_text(encoding="utf-8"))
+        content = json.loads(patiently(path.read_bytes).decode())  # Windows denies it while it is being replaced
         if content["format_version"] > FORMAT_VERSION:
             raise NewerFormat(
                 f"{path} was written by a newer lifecap, in format {content['format_version']}. Upgrade to open it."
             )
         if missing := [key for key in keys if key not in content]:
             raise KeyError(missing[0])
+    except PermissionError:
+        raise
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise Damaged(f"{path} is missing or damaged ({error}).") from error
     return dict(content)
@@ -215,7 +213,36 @@ class Results:
 
     def numbers(self) -> list[int]:
         """Of its versions, in order."""
-        return sorted(int(each.name) for each in self.versions.glob("*") if each.name.isdecimal() and each.is_dir())
+        found = {int(each.name) for each in self.versions.glob("*") if each.name.isdecimal() and each.is_dir()}
+        return sorted(found - {self.uncommitted()})
+
+    def uncommitted(self) -> int | None:
+        """The number of a version that a run is publishing, or was when it was cut short."""
+        with suppress(Refusal):
+            number = read_json(self.path / NEXT_POINTER, "version")["version"]
+            # An older release leaves the mark alone, and may have gone on from there.
+            is_last = type(number) is int and number > self.pointer().get("version", 0)
+            if is_last and not self.signature_file(number).exists():
+                return int(number)
+        return None
+
+    def commit(self, staged: Version) -> Version:
+        """One step both makes it current and removes its mark, so what a crash leaves is never taken for a version."""
+        place = self.versions / str(staged.number)
+        write_json(self.path / NEXT_POINTER, self.pointer_to(staged, with_signature=False))
+        self.versions.mkdir(exist_ok=True)
+        flush(self.path)
+        move(staged.path, place)
+        flush(self.versions)
+        move(self.path / NEXT_POINTER, self.path / POINTER)
+        flush(self.path)
+        return Version.at(place)
+
+    def discard_uncommitted(self) -> None:
+        """Only for one who holds its lock."""
+        if number := self.uncommitted():
+            delete_folder(self.versions / str(number))
+        delete(self.path / NEXT_POINTER)
 
     def pointer(self) -> dict[str, Any]:
         """Empty if there is none."""
@@ -241,7 +268,7 @@ class Results:
             if sha256(version.path / MANIFEST) != pointer["manifest_sha256"]:
                 raise Damaged(f"{version.path / MANIFEST} is not as it was published.")
         except Damaged as damage:
-            if self.signatures.is_dir() and not str(damage).startswith(str(self.path / POINTER)):
+            if any(self.signatures.glob("*.json")) and not str(damage).startswith(str(self.path / POINTER)):
                 raise Refusal(f"{damage} Restore it from a backup: this close has been signed.") from damage
             raise Refusal(f"{damage} Restore it, or delete {self.path / POINTER} and run that close again.") from damage
         return version
@@ -280,10 +307,17 @@ def group_sources(version: Version, method: str) -> dict[str, list[dict[str, Any
     return dict(read_json(version.check(GROUP_SOURCES), "sources")["sources"][method])
 
 
+def must_be_committed(path: Path) -> None:
+    path = path.resolve()
+    if path.parent.name == "versions" and path.name == str(Results(path.parent.parent).uncommitted() or ""):
+        raise Refusal(f"{path} is not a version: a run is publishing it, or was cut short. Run the close again.")
+
+
 def open_version(path: Path) -> Version:
     """The version that a user means by a close's folder, or by one of its `versions/<n>`."""
     if current := Results(path).current():
         return current
+    must_be_committed(path)
     if path.parent.name == "versions" or (path / "inputs").is_dir():
         return Version.at(path)
     inside = [str(pointer.parent) for depth in ("*", "*/*") for pointer in sorted(path.glob(f"{depth}/{POINTER}"))]

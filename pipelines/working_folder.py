@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import shutil
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import duckdb
 from filelock import FileLock, Timeout
 
+from lifecap.close.faults import advice_on, is_in_use, is_of_duckdb
+from lifecap.close.files import delete
 from lifecap.close.findings import Refusal
 from lifecap.close.stage import Stage
 from lifecap.close.warehouse import Warehouse
@@ -24,6 +26,9 @@ from lifecap.pipelines.control.restatement import Request, must_be_locked, resta
 from lifecap.pipelines.store import DATABASE, Results, Version, sha256
 from lifecap.pipelines.views import keep_current
 
+_WAIT_FOR_A_GLANCE = 0.3  # seconds: asking whether a lock is held takes it for a moment
+_CODE = "code"
+
 
 @contextmanager
 def locked(results: Results) -> Iterator[None]:
@@ -32,10 +37,15 @@ def locked(results: Results) -> Iterator[None]:
     with ExitStack() as stack:
         results.work.mkdir(parents=True, exist_ok=True)
         try:
-            stack.enter_context(FileLock(results.work / "lock", timeout=0))
+            stack.enter_context(FileLock(results.work / "lock", timeout=_WAIT_FOR_A_GLANCE))
         except Timeout as error:
             raise Refusal(f"{results.path} is in use by another run. Wait for it to finish.") from error
-        yield
+        results.discard_uncommitted()
+        try:
+            yield
+        except Refusal:  # it may have published even so, or an earlier run may have been killed before this step
+            keep_current(results)
+            raise
     keep_current(results)
 
 
@@ -51,6 +61,7 @@ def open_close(
     results = Results.of(out.resolve(), folder.settings.entity, folder.settings.valuation_date)
     if (results.path / "close.toml").exists():
         raise Refusal(f"{results.path} holds extracts, so the results can't go there. Choose another --out.")
+    _must_not_differ_by_case(results)
     if restating:
         must_be_locked(results)
     with locked(results):
@@ -65,7 +76,25 @@ def open_close(
             results.remember_extracts(folder.path)
             close = Close(folder, results, warehouse, stages, only)
             close.lock, close.restatement = lock, restatement
-            yield close
+            close.forget_failed_readings()
+            try:
+                yield close
+            finally:
+                # Damage may show only when a table is read.
+                if close.failure and is_of_duckdb(close.failure) and not advice_on(close.failure):
+                    with suppress(OSError):
+                        delete(results.work / _CODE)
+
+
+def _must_not_differ_by_case(results: Results) -> None:
+    """On Windows the two would share a folder, and one's close would be published as a version of the other's."""
+    entity = results.path.parent
+    names = [each.name for each in entity.parent.glob("*") if each.name.casefold() == entity.name.casefold()]
+    if names and entity.name not in names:
+        raise Refusal(
+            f'{entity.parent} already has "{names[0]}", and Windows takes "{entity.name}" for the same name. '
+            f'Write the entity as "{names[0]}" if it is that one, or else give it another name.'
+        )
 
 
 def _changes(folder: ExtractFolder, only: Sequence[str], version: Version) -> list[str]:
@@ -83,18 +112,20 @@ def _changes(folder: ExtractFolder, only: Sequence[str], version: Version) -> li
 
 def _working_database(work: Path) -> Warehouse:
     """It is only a cache, so one that other code wrote, or that is damaged, is started afresh."""
-    file, stamp = work / DATABASE, work / "code"
+    file, stamp = work / DATABASE, work / _CODE
     shutil.rmtree(work / f"{DATABASE}.tmp", ignore_errors=True)  # what a killed run had spilled
     if stamp.is_file() and stamp.read_bytes() == code_hash().encode():
         try:
             return Warehouse(file)
         except duckdb.Error as error:
-            if "lock" in str(error).lower().replace("block", "") or "another process" in str(error):
+            if is_in_use(error):
                 raise Refusal(
                     f"{file} is in use. Close the program that has it open; query the published copy instead."
                 ) from error
-    for leftover in (file, work / f"{DATABASE}.wal"):
-        leftover.unlink(missing_ok=True)
+            if advice_on(error):  # the disk is at fault, and not the file
+                raise
+    for leftover in (stamp, work / f"{DATABASE}.wal", file):
+        delete(leftover)
     shutil.rmtree(work / "filings", ignore_errors=True)
     stamp.write_bytes(code_hash().encode())
     return Warehouse(file)

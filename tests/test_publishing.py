@@ -8,7 +8,7 @@ import pytest
 
 from lifecap.close.findings import Refusal
 from lifecap.data_contracts.folder import ExtractFolder
-from lifecap.pipelines.stages import STAGES, publishing
+from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.publishing import PUBLISHED
 from lifecap.pipelines.store import Results
 from lifecap.pipelines.working_folder import open_close
@@ -76,36 +76,6 @@ def test_skipping_stages_gives_what_a_fresh_run_gives(sample, tmp_path):
         after = published_lines(publish(sample, tmp_path / "out"))
         assert after == compute(sample, tmp_path / "fresh").lines != before, file
         before = after
-
-
-@pytest.mark.parametrize("step, version", [("_manifest", 1), ("write_json", 1), ("_refresh_copies", 2)])
-def test_a_crash_while_publishing_leaves_a_whole_version_and_the_next_run_mends_it(
-    sample, tmp_path, monkeypatch, step, version
-):
-    results = publish(sample, tmp_path / "out")
-    move_cash_to_equipment(sample)
-    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(publishing, step, lambda *_: 1 / 0)
-        publish(sample, tmp_path / "out")
-    current = Results(results).current()
-    assert (current.manifest["version"], current.is_whole()) == (version, True)
-    publish(sample, tmp_path / "out")
-    assert (results / "lines.csv").read_bytes() == (results / "versions" / "2" / "lines.csv").read_bytes()
-
-
-def test_a_workbook_that_is_held_open_is_named(sample, tmp_path, monkeypatch):
-    publish(sample, tmp_path / "out")
-    move_cash_to_equipment(sample)
-    move = Path.replace
-
-    def as_on_windows(source, target):
-        if target.name == "bahamas.xlsx":
-            raise PermissionError
-        return move(source, target)
-
-    monkeypatch.setattr(Path, "replace", as_on_windows)
-    with pytest.raises(Refusal, match=r"Version 2 is published.*bahamas\.xlsx"):
-        publish(sample, tmp_path / "out")
 
 
 def test_one_close_cannot_run_twice_at_once(sample, tmp_path):

@@ -9,8 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Finding, Refusal
 from lifecap.close.stage import VALIDATION
 from lifecap.close.warehouse import Warehouse
@@ -143,8 +143,8 @@ def rerun_of_version(version: Version, regimes: Sequence[str] = ()) -> Iterator[
         if name not in made:
             raise Refusal(f"{version.path} has no return for {name}. It has {', '.join(made) or 'none'}.")
     made = [name for name in made if name in (regimes or made)]
-    with TemporaryDirectory(prefix="lifecap_") as name:
-        scratch, same_code = Path(name), version.manifest["code"]["sha256"] == code_hash()
+    with scratch_folder() as scratch:
+        same_code = version.manifest["code"]["sha256"] == code_hash()
         if same_code:
             shutil.copyfile(version.path / DATABASE, scratch / DATABASE)
         with Warehouse(scratch / DATABASE) as warehouse:
@@ -159,8 +159,7 @@ def rerun_of_version(version: Version, regimes: Sequence[str] = ()) -> Iterator[
 def rerun_of_close(source: Close) -> Iterator[Rerun]:
     """Of a close that is being run, once its regimes have."""
     made = [name for name in source.settings.regimes if source.outcome(name).files]
-    with TemporaryDirectory(prefix="lifecap_") as name:
-        scratch = Path(name)
+    with scratch_folder() as scratch:
         source.warehouse.copy_to(scratch / DATABASE, leaving_out=("stages",))
         with Warehouse(scratch / DATABASE) as warehouse:
             close = Close(source.folder, Results(scratch), warehouse, source.stages)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 import pandas as pd
 
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Finding, Refusal, file_row
 from lifecap.pipelines.commands.console import silenced
 
@@ -42,5 +43,7 @@ def called_from_python() -> Iterator[None]:
             yield
     except Refusal as refusal:
         raise LifecapError(str(refusal), _frame(refusal.findings)) from None
-    except OSError as error:
-        raise LifecapError(f"{error.filename or 'A file'} can't be used: {error.strerror or error}.") from error
+    except Exception as error:
+        if fault := machine_fault(error):
+            raise LifecapError(fault) from error
+        raise

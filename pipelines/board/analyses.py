@@ -12,7 +12,9 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
+from lifecap.close.interrupts import is_interrupt
 from lifecap.filings.board.contents import Analyses
 from lifecap.lines.movement import Movement
 from lifecap.lines.scenarios import WhatIf
@@ -50,6 +52,8 @@ class Analysis:
         except Refusal as refusal:
             return f"{self.title} could not be made: {refusal}"
         except Exception as error:
+            if is_interrupt(error) or machine_fault(error):  # or a report without it would be published, and kept
+                raise
             logging.getLogger("lifecap").debug("%s failed", self.title, exc_info=True)
             return f"{self.title} could not be made: {type(error).__name__}: {error}"
 

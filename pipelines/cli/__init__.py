@@ -13,7 +13,9 @@ from typing import Annotated
 import typer
 
 from lifecap import __version__
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
+from lifecap.close.interrupts import is_interrupt
 from lifecap.pipelines.cli import compare, control, curve, operations, report, views, whatif
 from lifecap.pipelines.cli.options import (
     RESULTS,
@@ -26,6 +28,7 @@ from lifecap.pipelines.cli.options import (
     known_regime,
     regime_or_method,
 )
+from lifecap.pipelines.entry import INTERRUPTED, stop_as_interrupted
 
 app = typer.Typer(
     help="Regulatory capital returns for life insurers, from ledger, investment and policy extracts.",
@@ -263,12 +266,25 @@ def main() -> None:
         for text in (*sys.argv, str(Path.cwd())):
             text.encode()  # under an ASCII locale other letters arrive undecoded, and DuckDB can't take them
         app(prog_name="lifecap")
-    except Refusal as refusal:
-        _stop(*map(str, refusal.findings))
-    except UnicodeEncodeError as error:
-        _stop(f"{error.object[:200]!a} can't be handled in this system's encoding. Set PYTHONUTF8=1 and run again.")
-    except OSError as error:
-        _stop(f"{error.filename or 'A file'} can't be used: {error.strerror or error}.")
+    except SystemExit as ending:
+        if ending.code == INTERRUPTED:  # Typer's answer to Ctrl-C
+            stop_as_interrupted()
+        raise
+    except BaseException as error:
+        if is_interrupt(error):
+            stop_as_interrupted()
+        if not (messages := _causes_of(error)):
+            raise
+        _stop(*messages)
+
+
+def _causes_of(error: BaseException) -> list[str]:
+    """There are none for a mistake of ours, which keeps its traceback."""
+    if isinstance(error, Refusal):
+        return [str(finding) for finding in error.findings]
+    if isinstance(error, UnicodeEncodeError):
+        return [f"{error.object[:200]!a} can't be handled in this system's encoding. Set PYTHONUTF8=1 and run again."]
+    return [fault] if (fault := machine_fault(error)) else []
 
 
 def _stop(*messages: str) -> None:

@@ -13,11 +13,11 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 from filelock import FileLock
 
+from lifecap.close.files import scratch_folder
 from lifecap.pipelines.cluster.worker import packed
 
 _CALL, _RESULT, _CALLER, _OUTPUT, _ERRORS = "call", "result", "caller.lock", "output", "errors"
@@ -30,15 +30,14 @@ class Ended(NamedTuple):
 
 
 def call_apart(function: Callable[[], Any], is_wanted: Callable[[], bool]) -> Ended:
-    with TemporaryDirectory(prefix="lifecap_", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         (folder / _CALL).write_bytes(packed(function))
         with (
             FileLock(folder / _CALLER),
             (folder / _OUTPUT).open("wb") as output,
             (folder / _ERRORS).open("wb") as errors,
         ):
-            command = [sys.executable, "-P", "-m", __name__, name]
+            command = [sys.executable, "-P", "-m", __name__, str(folder)]
             environment = os.environ | {"PYTHONUTF8": "1", "PYTHONIOENCODING": "utf-8"}
             process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=output, stderr=errors, env=environment)
             while process.poll() is None and is_wanted():

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from lifecap.close.files import scratch_folder
 from lifecap.close.stage import VALIDATION
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.finding_reports import summarise
@@ -54,10 +54,10 @@ def compare_rules(extracts: Path, rules_date: date, out: Path, regimes: Sequence
 
 def _compute(folder: ExtractFolder, results: Results, chosen: list[str], rules_date: date) -> _Side:
     side = _Side({}, {})
-    with Warehouse() as warehouse, TemporaryDirectory() as scratch:
+    with Warehouse() as warehouse, scratch_folder() as scratch:
         close = Close(folder, results, warehouse, STAGES, chosen, rules_date=rules_date)
         close.settings = close.settings.model_copy(update={"regimes": chosen})  # the others' runs aren't wanted
-        close.filings = Path(scratch)
+        close.filings = scratch
         close.bring_up_to_date(VALIDATION)
         usable = [] if close.errors() else [name for name in chosen if not close.errors(name)]
         for regime in map(REGIMES.__getitem__, usable):

@@ -36,7 +36,7 @@ def run_group(path: Path, out: Path, *, brief: bool = False, restating: Request 
 def _run(file: GroupFile, out: Path, run_id: str, watch: Watch, restating: Request | None, *, brief: bool) -> int:
     settings, groups = file.settings, Groups(out, watch, file, restating)
     with open_instance(out) as instance, tuned_for_one_run(instance, run_id):
-        defs.resolve_job_def(GROUP_JOB).execute_in_process(
+        result = defs.resolve_job_def(GROUP_JOB).execute_in_process(
             run_config=QUIET,
             instance=instance,
             run_id=run_id,
@@ -45,7 +45,7 @@ def _run(file: GroupFile, out: Path, run_id: str, watch: Watch, restating: Reque
             raise_on_error=False,
         )
     if not (published := groups.published):
-        stop(groups.failure, run_id)
+        stop(groups.failure, result)
     for method, findings in published.refusals.items():
         for finding in findings:
             complain(f"error: {method} is refused: {finding}")

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NoReturn
+from typing import Any, NoReturn
 from uuid import uuid4
 
 import dagster as dg
-import duckdb
 
 from lifecap.assets.closes import RESOURCE
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
-from lifecap.close.memory import SETTING
+from lifecap.close.interrupts import INTERRUPTS, is_interrupt
 from lifecap.close.stage import VALIDATION, Outcome
 from lifecap.data_contracts.finding_reports import summarise, write_findings
 from lifecap.data_contracts.folder import ExtractFolder
@@ -115,26 +115,47 @@ def show_published(outcome: Outcome, out: Path) -> None:
 
 def _report_failure(close: Close, result: dg.ExecuteInProcessResult) -> int:
     failure = close.failure
-    if (failure is None or isinstance(failure, Refusal)) and close.is_fresh(VALIDATION):
+    if isinstance(failure, Refusal | None) and not _was_interrupted(result) and close.is_fresh(VALIDATION):
         kinds = summarise(close.warehouse, each=ROWS_PER_KIND)
         if close.errors() or all(close.errors(regime) for regime in close.chosen):
             # findings.csv belongs to the published version, if there is one.
             file = close.results.path / (REFUSED_FINDINGS if close.results.current() else "findings.csv")
-            write_findings(close.warehouse, file)
             show_findings([kind for kind in kinds if kind["severity"] != "info"])
+            write_findings(close.warehouse, file)  # which Excel may have open from the last run
             complain(f"Refused: {counted(kinds, 'error')}, all listed in {file}. Nothing was published.")
             return 1
-    stop(failure, result.run_id)
+    stop(failure, result)
 
 
-def stop(failure: BaseException | None, run_id: str) -> NoReturn:
+def _errors_of(result: dg.ExecuteInProcessResult) -> list[Any]:
+    """Dagster's records of the exceptions that it caught, and of their causes."""
+    errors = []
+    for event in result.all_events:
+        error = getattr(event.event_specific_data, "error", None)
+        while error:
+            errors.append(error)
+            error = error.cause or error.context
+    return errors
+
+
+def _was_interrupted(result: dg.ExecuteInProcessResult) -> bool:
+    return any(each.cls_name in INTERRUPTS for each in _errors_of(result))
+
+
+def _dagsters_cause(result: dg.ExecuteInProcessResult) -> str:
+    errors = _errors_of(result)
+    return errors[-1].message.strip().partition("\n")[0] if errors else "Dagster failed"
+
+
+def stop(failure: BaseException | None, result: dg.ExecuteInProcessResult) -> NoReturn:
     """End a run that failed, with its cause and no traceback."""
-    if isinstance(failure, Refusal | OSError | UnicodeEncodeError):
+    if is_interrupt(failure) or _was_interrupted(result):
+        raise KeyboardInterrupt
+    if isinstance(failure, Refusal | UnicodeEncodeError):
         raise failure
-    if isinstance(failure, duckdb.OutOfMemoryException):
-        cause = str(failure).splitlines()[0]
-        raise Refusal(f"{cause}. Nothing was published. Raise or unset {SETTING}, or free some memory or disk space.")
-    if isinstance(failure, duckdb.IOException):
-        raise Refusal(f"{failure}. Nothing was published.")
-    cause = f"{type(failure).__name__}: {failure}" if failure else "it was interrupted, or Dagster failed"
-    raise Refusal(f"The run stopped: {cause}. Earlier results are whole. `lifecap ui` has the log of run {run_id}.")
+    if failure and (fault := machine_fault(failure)):
+        raise Refusal(fault) from failure
+    cause = f"{type(failure).__name__}: {failure}" if failure else _dagsters_cause(result)
+    raise Refusal(
+        f"The run stopped: {cause}. Published results are whole. `lifecap ui` has the log of run {result.run_id}."
+    )

@@ -5,9 +5,9 @@ from __future__ import annotations
 import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
+from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Refusal
 from lifecap.filings.pack import shown
 from lifecap.lines.graph import line_keys
@@ -49,8 +49,8 @@ def ask(request: Request) -> int:
     version = open_version(request.results)
     _check_outputs(request, asked)
     names = line_keys(scenario.name for scenario in asked.scenarios)
-    with rerun_of_version(version, request.regimes) as rerun, TemporaryDirectory() as scratch:
-        folders = iter([Path(scratch) / name for name in names] if len(names) > 1 else [Path(scratch)])
+    with rerun_of_version(version, request.regimes) as rerun, scratch_folder() as scratch:
+        folders = iter([scratch / name for name in names] if len(names) > 1 else [scratch])
 
         def export(books: Books) -> None:
             write_extracts(books.rerun, next(folders))

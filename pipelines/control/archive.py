@@ -9,10 +9,10 @@ import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from jinja2 import Environment, StrictUndefined
 
+from lifecap.close.files import move, scratch_folder
 from lifecap.close.findings import Refusal
 from lifecap.filings.pack import shown
 from lifecap.filings.tables import write_table
@@ -47,8 +47,7 @@ def write_archive(results: Results, to: Path, *, with_drafts: bool = False) -> l
         files |= {f"versions/{version.number}/{name}": version.path / name for name in (MANIFEST, *version.hashes)}
         if signature_of(version):
             files[f"signatures/{version.number}.json"] = results.signature_file(version.number)
-    with TemporaryDirectory(prefix="lifecap_") as name:
-        scratch = Path(name)
+    with scratch_folder() as scratch:
         for version in versions:
             _write_rules(version, scratch / "rules" / str(version.number))
         (scratch / README).write_text(_readme(versions), encoding="utf-8", newline="\r\n")
@@ -95,28 +94,28 @@ def _zip(files: Mapping[str, Path], to: Path) -> None:
             for name in sorted(files):
                 archive.write(files[name], name)
             archive.writestr(SUMS, _sums({name: sha256(file) for name, file in files.items()}))
-        partial.replace(to)
+        move(partial, to)
     finally:
         partial.unlink(missing_ok=True)
 
 
 @contextmanager
 def unpacked(file: Path) -> Iterator[Path]:
-    with TemporaryDirectory(prefix="lifecap_") as name:
+    with scratch_folder() as scratch:
         try:
             with zipfile.ZipFile(file) as archive:
-                if sum(each.file_size for each in archive.infolist()) > shutil.disk_usage(name).free:
-                    raise Refusal(f"There is no room to unpack {file} in {Path(name).parent}. Unpack it elsewhere.")
+                if sum(each.file_size for each in archive.infolist()) > shutil.disk_usage(scratch).free:
+                    raise Refusal(f"There is no room to unpack {file} in {scratch.parent}. Unpack it elsewhere.")
                 if len(set(archive.namelist())) < len(archive.namelist()):
                     raise zipfile.BadZipFile("it has two files of one name")
-                archive.extractall(name)
+                archive.extractall(scratch)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError) as error:
             raise Refusal(f"{file} is damaged, or is not an archive ({error}). Get another copy.") from error
-        if not root_of_archive(Path(name)):
+        if not root_of_archive(scratch):
             raise Refusal(
                 f"{file} has no {SUMS}, so `lifecap archive` didn't write it. Unpack it, and give the folder."
             )
-        yield Path(name)
+        yield scratch
 
 
 def root_of_archive(folder: Path) -> Path | None:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from lifecap.close.faults import advice_on
 from lifecap.close.findings import Refusal
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.signatures import signature_of
@@ -23,6 +24,7 @@ from lifecap.pipelines.store import (
 )
 
 _LITTER = ("~$", ".~lock.", ".DS_Store", "._", "Thumbs.db", "desktop.ini")  # left by those who only look
+_NOT_REFRESHED = "It was in use, or a run was cut short."
 
 
 @dataclass
@@ -37,12 +39,21 @@ class Verdict:
         self.checked += 1
         if not file.is_file():
             self.faults.append(f"{file} is missing.")
-        elif sha256(file) != digest:
-            self.faults.append(f"{file} is not as it was published.")
+            return
+        try:
+            if sha256(file) != digest:
+                self.faults.append(f"{file} is not as it was published.")
+        except PermissionError:
+            self.faults.append(f"{file} can't be read, so it was not checked. Close the program that has it open.")
 
     def hold_all(self, folder: Path, hashes: Mapping[str, str], but: str) -> None:
         """The folder has these files and, but for the one that lists them, no other."""
         present = set(files_in(folder))
+        # On Windows, the tables that a basis names as Tables/M.csv and tables/F.csv are kept in one folder.
+        spelt = {name.casefold(): name for name in present - hashes.keys()}
+        for name in hashes.keys() - present:
+            if name.casefold() in spelt and (folder / name).is_file():
+                present = (present - {spelt[name.casefold()]}) | {name}
         for name, digest in hashes.items():
             if name in present:
                 self.hold(folder / name, digest)
@@ -60,6 +71,8 @@ class Verdict:
         except Refusal as refusal:
             self.faults += map(str, refusal.findings)
         except (LookupError, TypeError, ValueError, AttributeError, OSError, csv.Error) as error:
+            if isinstance(error, OSError) and advice_on(error):  # a full disk says nothing of the record
+                raise
             self.faults.append(f"{record} is damaged ({type(error).__name__}: {error}).")
 
 
@@ -70,6 +83,11 @@ def files_in(folder: Path) -> list[str]:
 def check_results(results: Results, *, with_copies: bool = True) -> tuple[Verdict, Version | None]:
     """Of every version of a close or a group. It gives the current one too, if that can be opened."""
     verdict, versions, current = Verdict(), {}, None
+    if uncommitted := results.uncommitted():
+        cut_short = f"A run is publishing version {uncommitted}, or was cut short. The next run clears what it left."
+        if not results.numbers():
+            raise Refusal(f"{results.path} has no published version. {cut_short}")
+        verdict.remarks.append(cut_short)
     for number in results.numbers():
         with verdict.reading(results.versions / str(number) / MANIFEST):
             versions[number] = Version.at(results.versions / str(number))
@@ -81,7 +99,7 @@ def check_results(results: Results, *, with_copies: bool = True) -> tuple[Verdic
             _check_history(verdict, results, version)
             if current and number != current.number:
                 _check_place(verdict, version, current)
-    known = {*(f"{number}.json" for number in results.numbers()), *map(str, results.numbers())}
+    known = {*(f"{number}.json" for number in results.numbers()), *map(str, results.numbers()), str(uncommitted or "")}
     for file in sorted([*results.signatures.glob("*"), *results.versions.glob("*")]):
         if file.name not in known and not file.name.startswith((".", *_LITTER)):
             verdict.faults.append(f"{file} belongs to no version that is here.")
@@ -186,6 +204,8 @@ def _check_copies(verdict: Verdict, results: Results, version: Version) -> None:
     for name in version.copied:
         before = len(verdict.faults)
         verdict.hold(results.path / name, version.sha256 if name == MANIFEST else version.manifest["outputs"][name])
+        if len(verdict.faults) > before and (old := _version_with(results, name, version)):
+            verdict.faults[-1] = f"{results.path / name} is still that of version {old}. {_NOT_REFRESHED}"
         if len(verdict.faults) > before:
             verdict.faults[-1] += f" It is a copy from versions/{version.number}, which running again mends."
     ours = {*version.copied, POINTER, REFUSED_FINDINGS}
@@ -197,6 +217,17 @@ def _check_copies(verdict: Verdict, results: Results, version: Version) -> None:
             verdict.faults.append(f"{file} would pass for a result, but is not of version {version.number}.")
         else:
             verdict.remarks.append(f"{file.name} is not one of the results, and nothing vouches for it.")
+
+
+def _version_with(results: Results, name: str, current: Version) -> int | None:
+    """The earlier one of which this is a true copy."""
+    with suppress(Refusal, OSError):
+        digest = sha256(results.path / name)
+        for number in reversed([each for each in results.numbers() if each < current.number]):
+            old = Version.at(results.versions / str(number))
+            if digest == (old.sha256 if name == MANIFEST else old.manifest["outputs"].get(name)):
+                return number
+    return None
 
 
 def _outputs_of(results: Results, number: int) -> list[str]:

@@ -6,11 +6,12 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import duckdb
 
 from lifecap import __version__
+from lifecap.close.faults import advice_on
+from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.group_file import GroupFile
@@ -46,8 +47,8 @@ class Recomputed(Verdict):
 
 def recompute(version: Version) -> Recomputed:
     verdict = Recomputed()
-    with TemporaryDirectory(prefix="lifecap_") as name, verdict.reading(version.path):
-        scratch, code = Path(name), version.manifest["code"]
+    with scratch_folder() as scratch, verdict.reading(version.path):
+        code = version.manifest["code"]
         same_code = code["sha256"] == code_hash()
         if not same_code:
             verdict.remarks.append(
@@ -62,6 +63,8 @@ def recompute(version: Version) -> Recomputed:
                 _recompute_close(verdict, version, scratch, same_code=same_code)
             _compare_files(verdict, version, scratch, same_code=same_code)
         except duckdb.Error as error:
+            if advice_on(error):
+                raise
             raise Refusal(f"It can't be recomputed: {error}") from error
     return verdict
 

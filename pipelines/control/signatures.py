@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from lifecap.close.files import flush
 from lifecap.pipelines.store import FORMAT_VERSION, Damaged, Results, Version, json_bytes, read_json, write_json
 
 
@@ -58,6 +59,7 @@ def write_signature(results: Results, signature: Signature) -> Path:
     file.parent.mkdir(exist_ok=True)
     write_json(file, _sealed(signature))
     file.chmod(file.stat().st_mode & ~0o222)
+    flush(file.parent)
     return file
 
 

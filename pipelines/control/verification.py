@@ -11,7 +11,7 @@ from lifecap.close.findings import Refusal
 from lifecap.pipelines.control.archive import check_sums, root_of_archive, unpacked
 from lifecap.pipelines.control.integrity import Verdict, check_results, check_version
 from lifecap.pipelines.control.signatures import Signature, signature_of
-from lifecap.pipelines.store import MANIFEST, POINTER, NewerFormat, Results, Version, open_version
+from lifecap.pipelines.store import MANIFEST, POINTER, NewerFormat, Results, Version, must_be_committed, open_version
 
 if TYPE_CHECKING:
     from lifecap.pipelines.control.recomputation import Recomputed
@@ -68,6 +68,7 @@ def _integrity(folder: Path) -> tuple[Verdict, Version | None]:
         return verdict, version
     if (folder / POINTER).exists() or (folder / "versions").is_dir():
         return check_results(Results(folder))
+    must_be_committed(folder)
     if not (folder / MANIFEST).exists() and folder.resolve().parent.name != "versions":
         open_version(folder)  # says what to give instead
     verdict = Verdict()

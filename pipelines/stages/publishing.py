@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import hashlib
 import json
-import os
 import posixpath
 import shutil
-import stat
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import partial
@@ -17,7 +16,9 @@ from pathlib import Path
 from typing import Any
 
 from lifecap import __version__
-from lifecap.close.findings import Finding, Refusal
+from lifecap.close.files import delete_folder, flush
+from lifecap.close.findings import Refusal
+from lifecap.close.interrupts import uninterrupted
 from lifecap.close.stage import Outcome, Stage
 from lifecap.filings.side_by_side import SIDE_BY_SIDE
 from lifecap.lines.parameters import parameter_text
@@ -25,6 +26,8 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import lock_of
 from lifecap.pipelines.control.restatement import Restatement, write_difference
+from lifecap.pipelines.copies import Copies
+from lifecap.pipelines.input_hashes import changed_during_the_run
 from lifecap.pipelines.stages.earlier import earlier_closes, files_read
 from lifecap.pipelines.stages.extracts import input_files
 from lifecap.pipelines.stages.filings import FILINGS, OPTIONAL_FILINGS
@@ -32,12 +35,10 @@ from lifecap.pipelines.stages.regimes import statuses
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
 from lifecap.pipelines.store import (
     DATABASE,
-    DIFFERENCE,
     EARLIER,
     ELSEWHERE,
     FORMAT_VERSION,
     MANIFEST,
-    REFUSED_FINDINGS,
     Results,
     Version,
     json_bytes,
@@ -70,27 +71,38 @@ def publish_version(
     current = results.current()
     if current and current.manifest["fingerprint"] == fingerprint and current.is_whole():
         return show_version(results, current, optional)
-    return show_version(results, _write_version(results, fingerprint, fill, restatement), optional, is_new=True)
+    staging = results.work / "next_version"
+    delete_folder(staging)
+    try:
+        staged = _write_version(results, staging, fingerprint, fill, restatement)
+        # All that needs room on the disk comes before the commit.
+        with Copies(results, staged, optional) as copies, uninterrupted():
+            version = results.commit(staged)
+            copies.put_in_place()
+    finally:
+        with suppress(OSError):  # the next run tries again
+            delete_folder(staging)
+            results.discard_uncommitted()
+    return _shown(results, version, is_new=True)
 
 
-def show_version(results: Results, version: Version, optional: Sequence[str], *, is_new: bool = False) -> Outcome:
-    """Commit it, if it isn't current yet, and mend the copies."""
-    results.make_current(version)
-    _refresh_copies(results, version, optional)
+def show_version(results: Results, version: Version, optional: Sequence[str]) -> Outcome:
+    """Make it current, if its pointer was lost, and mend the copies."""
+    with Copies(results, version, optional) as copies, uninterrupted():
+        results.make_current(version)
+        copies.put_in_place()
+    return _shown(results, version, is_new=False)
+
+
+def _shown(results: Results, version: Version, *, is_new: bool) -> Outcome:
     return Outcome({"version": version.number, "new_version": is_new, "folder": str(results.path)})
 
 
-def _write_version(results: Results, fingerprint: str, fill: Fill, restatement: Restatement | None) -> Version:
-    staging = results.work / "next_version"
-    if staging.exists():
-        for file in staging.rglob("*"):
-            file.chmod(file.stat().st_mode | stat.S_IWRITE)
-        shutil.rmtree(staging)
+def _write_version(
+    results: Results, staging: Path, fingerprint: str, fill: Fill, restatement: Restatement | None
+) -> Version:
     staging.mkdir()
     described = fill(staging)
-
-    results.versions.mkdir(exist_ok=True)
-    # A number is never reused, even that of a version which a crash left uncommitted.
     number = 1 + max(results.numbers(), default=0)
     before = {str(each): results.versions / str(each) / MANIFEST for each in results.numbers()}
     manifest: dict[str, Any] = {
@@ -109,12 +121,11 @@ def _write_version(results: Results, fingerprint: str, fill: Fill, restatement: 
         write_difference(Version.at(results.versions / str(restatement.version)), as_stored)
     manifest["outputs"] = {file.name: sha256(file) for file in sorted(staging.iterdir()) if file.is_file()}
     write_json(staging / MANIFEST, manifest)
-    for file in staging.rglob("*"):
+    for file in [*staging.rglob("*"), staging]:
+        flush(file)
         if file.is_file():
-            with file.open("rb+") as content:
-                os.fsync(content.fileno())
             file.chmod(file.stat().st_mode & ~0o222)
-    return Version.at(staging.rename(results.versions / str(number)))
+    return Version.at(staging)
 
 
 def _fill(close: Close, staging: Path) -> dict[str, Any]:
@@ -144,7 +155,7 @@ def _keep_inputs(close: Close, staging: Path) -> dict[str, dict[str, str]]:
         stored_as = posixpath.normpath(posixpath.join("inputs/close", name.replace("\\", "/")))
         # A path that leaves the folder and seems to come back, as ../close/ does, would take another file's place.
         up = posixpath.normpath(name.replace("\\", "/")).lower()
-        if Path(name).is_absolute() or up.startswith(("../../", "../close/", "../elsewhere/", "/")):
+        if Path(name).anchor or up.startswith(("../../", "../close/", "../elsewhere/", "/")):
             stored_as = f"{ELSEWHERE}{digest[:12]}_{Path(name).name}"
         kept[name] = keep_input(close.folder.locate(name), name, digest, staging, stored_as)
     return kept
@@ -155,7 +166,7 @@ def keep_input(source: Path, name: str, digest: str, staging: Path, stored_as: s
     (staging / stored_as).parent.mkdir(parents=True, exist_ok=True)
     shutil.copyfile(source, staging / stored_as)
     if sha256(staging / stored_as) != digest:
-        raise Refusal(Finding("changed during the run. Run it again.", name))
+        raise changed_during_the_run(name)
     return {"sha256": digest, "stored_as": stored_as}
 
 
@@ -192,28 +203,6 @@ def _manifest(close: Close) -> dict[str, Any]:
         # Those of the report's trend. No return rests on them, so they outdate nothing.
         "closes_shown": close.outcome("report").figures.get("closes_shown", []),
     }
-
-
-def _refresh_copies(results: Results, version: Version, optional: Sequence[str]) -> None:
-    """File by file, since a folder can't be replaced in one step. The next run mends what a crash leaves half done."""
-    outdated = [name for name in (*optional, DIFFERENCE) if name not in version.copied]
-    held = []
-    for name in (*version.copied, *outdated, REFUSED_FINDINGS):
-        source, copy = version.path / name, results.path / name
-        try:
-            if not source.exists():
-                copy.unlink(missing_ok=True)
-            elif not copy.is_file() or sha256(copy) != sha256(source):
-                staged = shutil.copyfile(source, results.work / f"{name}.partial")
-                copy.with_name(f"{name}.wal").unlink(missing_ok=True)  # a user's changes to the old database
-                staged.replace(copy)
-        except PermissionError:
-            held.append(name)
-    if held:
-        raise Refusal(
-            f"Version {version.manifest['version']} is published, in {version.path}, but these copies are in use and "
-            f"are still the old ones: {', '.join(held)}. Close them and run again."
-        )
 
 
 STAGES = [

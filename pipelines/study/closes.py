@@ -6,8 +6,8 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
+from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Refusal
 from lifecap.close.stage import VALIDATION
 from lifecap.close.warehouse import Warehouse
@@ -96,9 +96,9 @@ class Bench:
 
 @contextmanager
 def open_bench() -> Iterator[Bench]:
-    with Warehouse() as warehouse, TemporaryDirectory() as scratch:
+    with Warehouse() as warehouse, scratch_folder() as scratch:
         warehouse.execute("set threads = 1")  # on a few rows, threads cost more than they save
-        yield Bench(warehouse, Path(scratch))
+        yield Bench(warehouse, scratch)
 
 
 def amounts(returns: Mapping[str, CapitalReturn]) -> dict[str, dict[str, float]]:

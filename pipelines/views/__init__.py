@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from lifecap.close.interrupts import is_interrupt
 from lifecap.pipelines.store import GROUPS, Results
 
 FOLDER = "@views"  # no entity can have this name
@@ -22,4 +23,6 @@ def keep_current(results: Results) -> None:
     try:
         refresh(out)
     except Exception as error:
+        if is_interrupt(error):
+            raise
         complain(f"warning: the views in {out / FOLDER} are out of date. Run `lifecap views`. The cause: {error}")

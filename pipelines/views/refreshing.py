@@ -7,19 +7,18 @@ the database alone, and no reader ever opens a file that a run needs.
 from __future__ import annotations
 
 import glob
-import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import duckdb
 from filelock import FileLock, Timeout
 
 from lifecap import __version__
+from lifecap.close.files import delete, patiently, scratch_folder
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse, quoted
 from lifecap.pipelines.control.outdated import outdated_by
@@ -50,8 +49,8 @@ def refresh(out: Path, *, afresh: bool = False) -> Refreshed:
     try:
         with (
             FileLock(folder / "lock", timeout=_WAIT_FOR_ANOTHER_REFRESH),
-            TemporaryDirectory(prefix="lifecap_") as scratch,
-            Warehouse(Path(scratch) / "rows.duckdb") as warehouse,
+            scratch_folder() as scratch,
+            Warehouse(scratch / "rows.duckdb") as warehouse,
         ):
             return _refresh(warehouse, out, afresh)
     except Timeout as error:
@@ -179,20 +178,15 @@ def _write(warehouse: Warehouse, folder: Path, views: list[str], kept: list[str]
     (folder / _UNFINISHED).touch()  # after a crash here, `closes` doesn't say what the others hold
     for view in views:
         _replace(folder / f".{view}.partial", folder / f"{view}.parquet")
-    (folder / _UNFINISHED).unlink()
+    delete(folder / _UNFINISHED)
 
 
 def _replace(new: Path, old: Path) -> None:
     """Windows refuses while a reader has the old one open."""
-    give_up = time.monotonic() + _WAIT_FOR_A_READER
-    while True:
-        try:
-            new.replace(old)
-            return
-        except PermissionError as error:
-            if time.monotonic() >= give_up:
-                raise Refusal(f"{old} is in use. Close the program that has it open.") from error
-            time.sleep(0.2)
+    try:
+        patiently(lambda: new.replace(old), _WAIT_FOR_A_READER)
+    except PermissionError as error:
+        raise Refusal(f"{old} is in use. Close the program that has it open.") from error
 
 
 def _statements(folder: Path) -> str:
@@ -211,10 +205,11 @@ def _statements(folder: Path) -> str:
 def _write_database(folder: Path, statements: str) -> None:
     """In the oldest storage format, since a BI tool's driver may be older than our DuckDB."""
     new = folder / f".{DATABASE}.partial"
-    new.unlink(missing_ok=True)
+    for leftover in (new, new.with_name(f"{new.name}.wal")):
+        delete(leftover)
     with Warehouse() as warehouse:
         warehouse.execute(f"attach {literal(new)} as lifecap (type duckdb, storage_version 'v1.0.0'); use lifecap")
         warehouse.execute(statements)
-    (folder / _STATEMENTS).unlink(missing_ok=True)
+    delete(folder / _STATEMENTS)
     _replace(new, folder / DATABASE)
     (folder / _STATEMENTS).write_bytes(statements.encode())

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from lifecap.close.findings import Finding
+from lifecap.close.interrupts import is_interrupt
 from lifecap.close.memory import memory_limits
 
 if TYPE_CHECKING:
@@ -77,6 +78,11 @@ class Warehouse:
                     if not self._limits:
                         raise
                     self._next_limit()
+                except RuntimeError as error:
+                    if not is_interrupt(error):
+                        raise
+                    self.connection.interrupt()  # or its threads would finish the query before the file could shut
+                    raise KeyboardInterrupt from None
         return self.connection
 
     def define(self, macros: Path) -> None:

@@ -7,11 +7,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lifecap.filings.charts import bars
-from lifecap.filings.pack import Evidence, Record, long_date, shown
+from lifecap.filings.pack import Evidence, Record, shown
 from lifecap.filings.page import write_page
 from lifecap.filings.sheet import GREY, NAVY
 from lifecap.filings.tables import Returns
 from lifecap.lines.capital_return import CapitalReturn, Figure
+from lifecap.lines.dates import long_date
 from lifecap.lines.expression import evaluate
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from datetime import date
 from typing import Any
+
+from lifecap.lines.dates import long_date
 
 Record = dict[str, Any]
 
@@ -77,10 +78,6 @@ class Evidence:
     exposures: dict[str, list[Record]] = field(default_factory=dict)
     wording: Wording = field(default_factory=Wording)
     quality: Quality | None = None  # a group has none
-
-
-def long_date(day: date) -> str:
-    return f"{day.day} {day:%B %Y}"
 
 
 def shown(amount: float, unit: str = "amount", places: int = 0) -> str:

@@ -12,9 +12,10 @@ from markupsafe import Markup
 from lifecap.filings.board import attention, drawing, waterfall
 from lifecap.filings.board.contents import Board
 from lifecap.filings.board.figures import Figures, Given, exactly, formula_text
-from lifecap.filings.pack import absent_sentence, long_date
+from lifecap.filings.pack import absent_sentence
 from lifecap.filings.page import write_page
 from lifecap.lines.capital_return import ADJUSTMENT, RESTATEMENT
+from lifecap.lines.dates import long_date
 
 _SCRIPT = Path(__file__).parent / "board" / "figures.js.jinja"
 

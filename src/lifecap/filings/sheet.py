@@ -16,7 +16,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from lifecap.filings.long_sheets import pack, spool
-from lifecap.filings.pack import long_date
+from lifecap.lines.dates import long_date
 
 NAVY, PALE, GREY = "#1F3A5F", "#E8EEF5", "#5F6B7A"
 

@@ -8,11 +8,12 @@ from pathlib import Path
 from xlsxwriter.utility import quote_sheetname
 
 from lifecap.filings.chart_sheet import COLUMNS, fill_charts
-from lifecap.filings.pack import Evidence, absent_sentence, long_date
+from lifecap.filings.pack import Evidence, absent_sentence
 from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.schedules import Calculation
 from lifecap.filings.sheet import GREY, NAVY, Book, Sheet, open_book
 from lifecap.lines.capital_return import RESTATEMENT, CapitalReturn
+from lifecap.lines.dates import long_date
 
 
 def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, PrintedRows], evidence: Evidence) -> None:

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 from lifecap.filings.board.contents import Board, Chapter
 from lifecap.filings.board.drawing import tone
-from lifecap.filings.pack import long_date, shown
+from lifecap.filings.pack import shown
 from lifecap.lines.capital_return import ADJUSTMENT, RESTATEMENT
+from lifecap.lines.dates import long_date
 from lifecap.lines.scenarios import Effect, WhatIf
 
 _SHARP_FALL = 0.1  # of the last ratio

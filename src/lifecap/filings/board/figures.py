@@ -12,8 +12,9 @@ from typing import Any
 from markupsafe import Markup
 
 from lifecap.filings.board.contents import Chapter
-from lifecap.filings.pack import Record, long_date, shown
+from lifecap.filings.pack import Record, shown
 from lifecap.lines.adjustments import ENTERED
+from lifecap.lines.dates import long_date
 from lifecap.lines.expression import Expression, render
 from lifecap.lines.side_by_side import Column
 

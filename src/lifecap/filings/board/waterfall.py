@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from lifecap.filings.board.contents import Chapter
 from lifecap.filings.board.figures import Given, exactly
-from lifecap.filings.pack import long_date
+from lifecap.lines.dates import long_date
 from lifecap.lines.movement import Walk
 
 _UNSEEN = 0.0005  # a change of ratio that would print as nil

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from lifecap.close.settings import Settings
 from lifecap.lines.capital_return import Declaration, Form, Level, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.graph import Row
 from lifecap.regimes.bahamas.elections import BRANCH_AMOUNTS, Elections
 from lifecap.regimes.bahamas.open_points import open_points
@@ -72,7 +73,7 @@ def _declarations(settings: Settings) -> Iterator[Declaration]:
         yield Declaration(
             f"Declaration by {title}",
             f"I, {'.' * 50}, {office} of {company} have reviewed the calculation of the Regulatory Capital Ratio of "
-            f"{settings.name}, as at {day.day} {day:%B %Y}. In my opinion, the calculation has been determined in "
+            f"{settings.name}, as at {long_date(day)}. In my opinion, the calculation has been determined in "
             "accordance with the Long-term Insurance Capital Adequacy Guideline and any applicable instructions of "
             "the Insurance Commission of The Bahamas.",
             f"Signature of {signatory}",

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 
 from lifecap.lines.capital_return import Chart, Declaration, Exhibit, Figure, Form, Level, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.expression import Expression, add, line
 from lifecap.lines.graph import Row
 from lifecap.regimes.bermuda_bscr.elections import Elections
@@ -127,7 +128,7 @@ def _declarations(context: Context[Elections]) -> Iterator[Declaration]:
     """In our own words: the BMA's filing has its own declaration."""
     settings, day = context.settings, context.settings.valuation_date
     for office in ("Approved Actuary", "Director"):
-        text = f"I have reviewed the BSCR of {settings.name} as at {day.day} {day:%B %Y}, with its notes."
+        text = f"I have reviewed the BSCR of {settings.name} as at {long_date(day)}, with its notes."
         yield Declaration(f"Review by the {office}", text, f"Signature of the {office}")
 
 

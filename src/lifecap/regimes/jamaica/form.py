@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 
 from lifecap.close.settings import Settings
 from lifecap.lines.capital_return import Declaration, Form, Level, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.graph import Row
 from lifecap.regimes.jamaica import exhibits, insurance
 from lifecap.regimes.jamaica.assets import ASSET_RISKS
@@ -76,7 +77,7 @@ def _declarations(settings: Settings) -> Iterator[Declaration]:
         yield Declaration(
             f"Sign-off by the {office}",
             f"I, {'.' * 50}, {office} of {settings.name}, have reviewed its Life Insurance Capital Adequacy Test as at "
-            f"{day.day} {day:%B %Y}. In my opinion, it follows the Instructions of the Financial Services Commission, "
+            f"{long_date(day)}. In my opinion, it follows the Instructions of the Financial Services Commission, "
             "read as the Notes state.",
             f"Signature of the {office}",
         )

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from lifecap.close.settings import Settings
 from lifecap.lines.capital_return import Declaration, Form, Level, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.expression import setting
 from lifecap.lines.graph import Graph, Row
 from lifecap.lines.parameters import Parameters
@@ -102,7 +103,7 @@ def _declarations(settings: Settings) -> Iterator[Declaration]:
     ):
         yield Declaration(
             f"Sign-off of the {subject}",
-            f"I, {'.' * 50}, have reviewed the {subject} of {settings.name} as at {day.day} {day:%B %Y}. In my "
+            f"I, {'.' * 50}, have reviewed the {subject} of {settings.name} as at {long_date(day)}. In my "
             "opinion, they follow Directive 2009/138/EC and Regulation (EU) 2015/35, read as the Notes state.",
             f"Signature of the {office}",
         )

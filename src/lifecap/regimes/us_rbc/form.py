@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from lifecap.lines.capital_return import Chart, Declaration, Figure, Form, Level, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.expression import line
 from lifecap.lines.graph import Row
 from lifecap.regimes.regime import Context
@@ -85,7 +86,7 @@ def _charts() -> list[Chart]:
 def _declarations(context: Context[Elections]) -> Iterator[Declaration]:
     """In our own words: the NAIC's filing has its own attestation, LR001."""
     settings, day = context.settings, context.settings.valuation_date
-    text = f"I have reviewed the risk-based capital of {settings.name} as at {day.day} {day:%B %Y}, with its notes."
+    text = f"I have reviewed the risk-based capital of {settings.name} as at {long_date(day)}, with its notes."
     for office in ("President", "Treasurer", "Appointed Actuary"):
         yield Declaration(f"Review by the {office}", text, f"Signature of the {office}")
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from datetime import timedelta
 
 from lifecap.lines.capital_return import Declaration, Detail, Proof
+from lifecap.lines.dates import long_date
 from lifecap.lines.graph import Row
 from lifecap.regimes.canada_licat.capital.classification import CAPITAL
 from lifecap.regimes.canada_licat.capital.elections import CapitalElections
@@ -51,7 +52,7 @@ def declarations(context: Context[CapitalElections]) -> list[Declaration]:
     )
     opinion = Declaration(
         "Opinion of the Appointed Actuary",
-        f"I have reviewed the calculation of the {test} Ratios of {settings.name} as at {day.day} {day:%B %Y}. In my "
+        f"I have reviewed the calculation of the {test} Ratios of {settings.name} as at {long_date(day)}. In my "
         f"opinion, the calculations of the components of {capital}, Surplus Allowance, Eligible Deposits and "
         f"{required} have been determined in accordance with the Life Insurance Capital Adequacy Test guideline and "
         "the components of the calculation requiring discretion were determined using methodologies and judgment "
