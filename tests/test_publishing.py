@@ -13,16 +13,12 @@ from lifecap.pipelines.stages.publishing import PUBLISHED
 from lifecap.pipelines.store import Results
 from lifecap.pipelines.working_folder import open_close
 
+from mishaps import move_cash_to_equipment
 from support import append, compute, edit, publish, published_lines, read_csv
 
 
 def contents(folder):
     return {file.relative_to(folder): file.read_bytes() for file in folder.rglob("*") if file.is_file()}
-
-
-def move_cash_to_equipment(sample):
-    edit(sample / "ledger.csv", "651798.81", "650798.81")
-    edit(sample / "ledger.csv", "42016.48", "43016.48")
 
 
 def test_a_version_holds_its_inputs_and_the_hash_of_everything(sample, tmp_path):
