@@ -294,6 +294,8 @@ def _survey(path: Path, file: str) -> tuple[str, int]:
                 return encoding, lines - blank
             filled = len(block.rstrip(b"\r\n"))
             lines, blank = lines + block.count(b"\n"), block.count(b"\n", filled) + (0 if filled else blank)
+            if encoding == "utf-8-sig" and b"\r" in block:  # a lone one ends a line too, as old Macs write them
+                lines += block.count(b"\r", 0, filled) - block.count(b"\r\n", 0, filled)
             _check_rows(lines - blank - _HEADER_WITHIN_ROWS, file)
 
 

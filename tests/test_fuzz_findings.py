@@ -31,6 +31,12 @@ def test_each_target_still_runs(tmp_path, target):
         TARGETS[target](random.Random(seed), tmp_path)
 
 
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_a_stray_quote_in_the_header_loses_no_rows(tmp_path, ending):
+    text = '"currency"\t"nam""\t"item"\t"balance"\t"account"\r"BSD"\t"a"\t"cash"\t"-2.22"\t"1000"\r'
+    assert "quotes" in read_text(tmp_path, "ledger", text.replace("\r", ending)).message
+
+
 def test_a_footnotes_mark_is_no_digit_of_a_date():
     texts = ["2029-10-2\u00b3", "1\u00b9.05.2030", "4\u2082400", "\uff12029-10-2"]
     read = read_dates(texts, "maturity_date", "day_first", date(2025, 12, 31))
