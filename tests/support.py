@@ -28,7 +28,7 @@ from reuse import PassedOn
 ROOT = Path(__file__).parent.parent
 SAMPLE = Path(__file__).parent / "closes" / "bahamas"
 SHARED = ROOT.parent / "shared"
-needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs the third-party data in ../shared")
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason=f"needs the third-party data in {SHARED}")
 needs_libreoffice = pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice to recalculate")
 
 RATES = {"BSD": 1, "USD": 1, "TTD": 0.15, "MXN": 0.05, "JMD": 0.01}
