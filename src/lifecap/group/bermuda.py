@@ -12,11 +12,10 @@ from lifecap.group.members import Group
 from lifecap.group.method import Method, Rules
 from lifecap.group.settings import Problem
 from lifecap.lines.capital_return import Form, Level, Note
-from lifecap.lines.expression import Expression, add, floored, greatest, least, line, number, setting
+from lifecap.lines.expression import Expression, add, floored, greatest, least, line, number, quotient, setting
 from lifecap.lines.graph import Row
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.bermuda_bscr.elections import Elections
-from lifecap.regimes.bermuda_bscr.formulas import share
 from lifecap.regimes.bermuda_bscr.outline import NAME as _SOLO
 from lifecap.regimes.bermuda_bscr.outline import Outline
 
@@ -114,7 +113,7 @@ def _add_entities(inventory: Inventory, pool: Pool, rules: Rules) -> tuple[list[
         if place.role == "consolidated":
             own = pool.added("bscr", reworked=True, code=inventory.code(name, "own_bscr"), of=[name])
             own = inventory.add(name, "own_bscr", "Own BSCR, without the holdings", own, "Rules 17")
-            part = own * least(share(line("bscr") - line("other_companies"), line("own_bscr")), 1)
+            part = own * least(quotient(line("bscr") - line("other_companies"), line("own_bscr")), 1)
             inventory.add(name, "required", "Its part of the group's BSCR", part, "Rules 17")
         elif place.role == "aggregated":
             if entity.kind in ("financial", "non_financial"):

@@ -8,14 +8,13 @@ from dataclasses import dataclass, field, replace
 from lifecap.group.closes import without_charges
 from lifecap.group.inventory import Inventory
 from lifecap.lines.capital_return import Detail
-from lifecap.lines.expression import Expression, add, line, number
+from lifecap.lines.expression import Expression, add, line, number, quotient
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.bermuda_bscr import insurance, investments
 from lifecap.regimes.bermuda_bscr.aggregation import add_bscr
 from lifecap.regimes.bermuda_bscr.currency import add_currency
 from lifecap.regimes.bermuda_bscr.elections import Elections
-from lifecap.regimes.bermuda_bscr.formulas import share
 from lifecap.regimes.bermuda_bscr.outline import NAME, Outline, Page
 from lifecap.regimes.details import Inputs
 
@@ -104,7 +103,7 @@ def add_consolidated_bscr(
     own = {name: inventory.of(name, "own_bscr") for name in pool.names}
     taxed = add(own[name] * filed.amounts["tax_rate"] for name, filed in pool.filed.items())
     whole = graph.add("own_bscr", "The insurers' own BSCRs", add(own.values()), "Rules 17")
-    graph.add("tax_rate", "Their tax rates, weighted by those", share(taxed, whole), "Rules 38", unit="factor")
+    graph.add("tax_rate", "Their tax rates, weighted by those", quotient(taxed, whole), "Rules 38", unit="factor")
 
     investments.add_equity(page)
     add_currency(page, elections)

@@ -102,6 +102,11 @@ def choose(test: Term, *, at_least: Term, then: Term, otherwise: Term) -> Expres
     return _apply("choose", test, at_least, then, otherwise)
 
 
+def quotient(part: Term, whole: Expression, *, of_nothing: Term = 0) -> Expression:
+    """`of_nothing` where the whole is not positive."""
+    return choose(0, at_least=whole, then=of_nothing, otherwise=number(part) / whole)
+
+
 def correlate(terms: Sequence[Expression], correlation: Callable[[int, int], Term]) -> Expression:
     """The root of the quadratic form. `correlation(i, j)` is asked for j < i only, so it can't be asymmetric."""
     squares = [term * term for term in terms]

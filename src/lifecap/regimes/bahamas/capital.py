@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from lifecap.lines.expression import Expression, add, floored, least, line, number, setting
 from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
 from lifecap.regimes.bahamas.classification import CAPITAL, DEDUCTIONS, POLICY_DEDUCTIONS
 from lifecap.regimes.bahamas.elections import BRANCH_AMOUNTS, Branch, Elections
-from lifecap.regimes.details import Inputs
+from lifecap.regimes.pages import BasePage
 
 
 def branch_capital(graph: Graph, branch: Branch) -> None:
@@ -30,45 +31,49 @@ def branch_capital(graph: Graph, branch: Branch) -> None:
     graph.add("tier2", "Tier 2 Capital", number(0), rule)
 
 
-class DomesticCapital:
-    def __init__(self, graph: Graph, inputs: Inputs, parameters: Parameters, elections: Elections) -> None:
-        self._graph, self._inputs, self._parameters, self._elections = graph, inputs, parameters, elections
+@dataclass(frozen=True)
+class DomesticCapital(BasePage):
+    elections: Elections
 
     def add_lines(self) -> None:
-        graph = self._graph
+        graph = self.graph
         graph.schedule("Capital", "Regulatory Capital Available")
         tier1, tier2 = self._tier1(), self._tier2()
         deductions = self._deductions()
         graph.add("available", "Regulatory Capital Available", tier1 + tier2 - deductions, "Section 4", total=True)
         graph.heading("Not counted as capital")
-        self._booked("not_capital.revaluation_reserves", "Revaluation reserves not approved", "Section 4A a 6")
-        self._booked("not_capital.instruments", "Instruments that meet the conditions of no tier", "Section 4A c, 4B")
+        self.booked(CAPITAL, "not_capital.revaluation_reserves", "Revaluation reserves not approved", "Section 4A a 6")
+        self.booked(
+            CAPITAL, "not_capital.instruments", "Instruments that meet the conditions of no tier", "Section 4A c, 4B"
+        )
         graph.schedule("Capital workings", "Regulatory Capital Available: workings")
         self._gains()
         self._cash_value_deficiencies()
         self._instrument_limit()
 
-    def _booked(self, code: str, label: str, rule: str) -> Expression:
-        return self._graph.add(code, label, self._inputs.total(CAPITAL, code), rule)
-
     def _tier1(self) -> Expression:
-        graph, inputs = self._graph, self._inputs
+        graph, inputs = self.graph, self.inputs
         graph.heading("A. Tier 1 Capital")
         equity = [
-            self._booked("tier1.ordinary_shares", "Ordinary share capital", "Section 4A a 1"),
-            self._booked("tier1.contributed_surplus", "Contributed surplus", "Section 4A a 2"),
-            self._booked("tier1.retained_earnings", "Retained earnings, with the year's result", "Section 4A a 3"),
+            self.booked(CAPITAL, "tier1.ordinary_shares", "Ordinary share capital", "Section 4A a 1"),
+            self.booked(CAPITAL, "tier1.contributed_surplus", "Contributed surplus", "Section 4A a 2"),
+            self.booked(
+                CAPITAL, "tier1.retained_earnings", "Retained earnings, with the year's result", "Section 4A a 3"
+            ),
             graph.add(
                 "tier1.unrealized",
                 "Unrealized gains and losses booked apart",
                 add(line(f"gains.{part}") for part in ("booked_other", "booked_real_estate", "booked_losses")),
                 "Section 4A a 3",
             ),
-            self._booked("tier1.life_surplus", "Life surplus reserves", "Section 4A a 5"),
-            self._booked(
-                "tier1.revaluation_reserves", "Revaluation reserves approved by the Commission", "Section 4A a 6"
+            self.booked(CAPITAL, "tier1.life_surplus", "Life surplus reserves", "Section 4A a 5"),
+            self.booked(
+                CAPITAL,
+                "tier1.revaluation_reserves",
+                "Revaluation reserves approved by the Commission",
+                "Section 4A a 6",
             ),
-            self._booked("tier1.non_controlling_interest", "Non-controlling interest", "Section 4A a 7"),
+            self.booked(CAPITAL, "tier1.non_controlling_interest", "Non-controlling interest", "Section 4A a 7"),
         ]
         loans = graph.add(
             "tier1.excess_policy_loans",
@@ -79,8 +84,8 @@ class DomesticCapital:
         before = graph.add(
             "tier1.equity", "Gross Tier 1 Capital before instruments", add(equity) - loans, "Section 4A a"
         )
-        approved = self._booked(
-            "tier1.approved_instruments", "Instruments approved as core capital", "Section 4A a 4, c"
+        approved = self.booked(
+            CAPITAL, "tier1.approved_instruments", "Instruments approved as core capital", "Section 4A a 4, c"
         )
         limited = graph.add(
             "tier1.instruments",
@@ -92,7 +97,7 @@ class DomesticCapital:
             "tier1.gross", "Gross Tier 1 Capital", before + approved + limited, "Section 4A a", total=True
         )
 
-        phase_in = self._parameters[f"phase_in.year_{min(self._elections.implementation_year, 4)}"]
+        phase_in = self.parameters[f"phase_in.year_{min(self.elections.implementation_year, 4)}"]
         deducted = [
             graph.charge(
                 "tier1.cash_value_deficiencies",
@@ -119,13 +124,13 @@ class DomesticCapital:
         return graph.add("tier1", "Net Tier 1 Capital", gross - deductions, "Section 4A", total=True)
 
     def _limit(self, name: str, label: str) -> Expression:
-        limit = self._parameters.get(f"limit.{name}")
-        return self._graph.charge(
-            f"limit.{name}", label, line("tier1"), self._parameters[limit.name], limit.rule, floor=True
+        limit = self.parameters.get(f"limit.{name}")
+        return self.graph.charge(
+            f"limit.{name}", label, line("tier1"), self.parameters[limit.name], limit.rule, floor=True
         )
 
     def _tier2(self) -> Expression:
-        graph, parameters = self._graph, self._parameters
+        graph, parameters = self.graph, self.parameters
         graph.heading("B. Tier 2 Capital")
         parts = [
             graph.add(
@@ -134,7 +139,7 @@ class DomesticCapital:
                 line("tier1.qualifying_instruments") - line("tier1.instruments"),
                 "Section 4B, Tier 2A a",
             ),
-            self._booked("tier2.a.hybrids", "Hybrid capital instruments", "Section 4B, Tier 2A b"),
+            self.booked(CAPITAL, "tier2.a.hybrids", "Hybrid capital instruments", "Section 4B, Tier 2A b"),
             graph.add(
                 "tier2.a.gains",
                 "Unrealized gains, other than on real estate",
@@ -151,7 +156,7 @@ class DomesticCapital:
         tier_a = graph.add("tier2.a", "Tier 2A Capital", add(parts), "Section 4B, Tier 2A", total=True)
 
         amortised = [
-            graph.charge(row.name, row.label, self._inputs.total(CAPITAL, row.name), parameters[row.name], row.rule)
+            graph.charge(row.name, row.label, self.inputs.total(CAPITAL, row.name), parameters[row.name], row.rule)
             for row in parameters.under("tier2.b.remaining")
         ]
         label = "Tier 2B Capital: limited-life instruments, within their limit"
@@ -186,7 +191,7 @@ class DomesticCapital:
         return tier2
 
     def _deductions(self) -> Expression:
-        graph = self._graph
+        graph = self.graph
         graph.heading("C. Deductions")
         rows = [
             ("deductions.intangibles", "Goodwill and other intangible assets", "a"),
@@ -195,21 +200,21 @@ class DomesticCapital:
             ("deductions.financial_subsidiaries", "Investment in financial subsidiaries", "d"),
         ]
         parts = [
-            graph.add(code, label, floored(self._inputs.total(DEDUCTIONS, code)), f"Section 4C {letter}")
+            graph.add(code, label, floored(self.inputs.total(DEDUCTIONS, code)), f"Section 4C {letter}")
             for code, label, letter in rows
         ]
         return graph.add("deductions", "Deductions", add(parts), "Section 4C", total=True)
 
     def _gains(self) -> None:
-        graph, elections, rule = self._graph, self._elections, "Section 4A b 3"
+        graph, elections, rule = self.graph, self.elections, "Section 4A b 3"
 
         def given(name: str, label: str, rule: str = rule) -> Expression:
             return graph.add(f"gains.{name}", label, setting(f"bahamas.{name}", getattr(elections, name) or 0), rule)
 
         graph.heading("Unrealized gains")
-        other = self._booked("gains.booked_other", "Booked apart, other than on real estate", rule)
+        other = self.booked(CAPITAL, "gains.booked_other", "Booked apart, other than on real estate", rule)
         inside = given("gains_in_reserves", "Inside retained earnings and reserves, other than on real estate")
-        real_estate = self._booked("gains.booked_real_estate", "Booked apart, on real estate", rule)
+        real_estate = self.booked(CAPITAL, "gains.booked_real_estate", "Booked apart, on real estate", rule)
         inside_real_estate = given(
             "real_estate_gains_in_reserves", "Inside retained earnings and reserves, on real estate"
         )
@@ -237,20 +242,20 @@ class DomesticCapital:
             "Section 4A b 3, 8",
             total=True,
         )
-        self._booked("gains.booked_losses", "Losses booked apart and not set against gains", rule)
+        self.booked(CAPITAL, "gains.booked_losses", "Losses booked apart and not set against gains", rule)
 
     def _cash_value_deficiencies(self) -> None:
-        graph, rule = self._graph, "Section 4A b 1"
+        graph, rule = self.graph, "Section 4A b 1"
         graph.heading("Cash surrender value deficiencies: cash values less reserves, where positive")
         groups = [
             graph.add(
                 code,
                 f"Deficiency in {name}",
-                floored(self._inputs.total(POLICY_DEDUCTIONS, code)),
+                floored(self.inputs.total(POLICY_DEDUCTIONS, code)),
                 rule,
-                scope={self._elections.cash_value_grouping: name},
+                scope={self.elections.cash_value_grouping: name},
             )
-            for code, name in self._inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
+            for code, name in self.inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
         ]
         graph.add(
             "cash_value_deficiency",
@@ -261,13 +266,15 @@ class DomesticCapital:
         )
 
     def _instrument_limit(self) -> None:
-        graph, rule = self._graph, "Section 4A c e"
+        graph, rule = self.graph, "Section 4A c e"
         graph.heading("Tier 1 instruments")
-        self._booked("tier1.qualifying_instruments", "Instruments that meet the Tier 1 conditions", "Section 4A c")
+        self.booked(
+            CAPITAL, "tier1.qualifying_instruments", "Instruments that meet the Tier 1 conditions", "Section 4A c"
+        )
         base = line("tier1.equity")
-        if self._elections.instrument_limit_base == "net":
+        if self.elections.instrument_limit_base == "net":
             base -= line("tier1.deductions")
         label = "Their limit, on Tier 1 Capital without instruments"
         graph.charge(
-            "tier1.instrument_limit", label, base, self._parameters["limit.tier1_instruments"], rule, floor=True
+            "tier1.instrument_limit", label, base, self.parameters["limit.tier1_instruments"], rule, floor=True
         )

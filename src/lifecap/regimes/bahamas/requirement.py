@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from lifecap.lines.capital_return import Detail
 from lifecap.lines.expression import Expression, absolute, add, floored, greatest, least, setting
-from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
 from lifecap.regimes.bahamas import classification as detail
 from lifecap.regimes.bahamas.elections import Elections
-from lifecap.regimes.details import Inputs
+from lifecap.regimes.pages import BasePage
 
 # Code: the section's letter, the schedule's tab and the charge's name.
 CHARGES = {
@@ -23,9 +23,9 @@ CHARGES = {
 }
 
 
-class Charges:
-    def __init__(self, graph: Graph, inputs: Inputs, parameters: Parameters, elections: Elections) -> None:
-        self._graph, self._inputs, self._parameters, self._elections = graph, inputs, parameters, elections
+@dataclass(frozen=True)
+class Charges(BasePage):
+    elections: Elections
 
     def add_lines(self) -> list[Expression]:
         return [
@@ -41,46 +41,41 @@ class Charges:
 
     def _open(self, code: str) -> str:
         letter, tab, name = CHARGES[code]
-        self._graph.schedule(f"{letter} {tab}", f"{letter}. {name}")
+        self.graph.schedule(f"{letter} {tab}", f"{letter}. {name}")
         return f"Section 5{letter}"
 
     def _close(self, code: str, charge: Expression) -> Expression:
         letter, _, name = CHARGES[code]
-        return self._graph.add(code, name, charge, f"Section 5{letter}", total=True)
+        return self.graph.add(code, name, charge, f"Section 5{letter}", total=True)
 
     def _rows(self, code: str, table: Detail, *, floor: bool) -> Expression:
         """One row for each row of the regulator's table."""
         return add(
-            self._graph.charge(
+            self.graph.charge(
                 row.name,
                 row.label,
-                self._inputs.total(table, row.name),
-                self._parameters[row.name],
+                self.inputs.total(table, row.name),
+                self.parameters[row.name],
                 row.rule,
                 floor=floor,
             )
-            for row in self._parameters.under(code)
+            for row in self.parameters.under(code)
         )
 
     def _factor_table(self, code: str, table: Detail) -> Expression:
         self._open(code)
         return self._close(code, self._rows(code, table, floor=True))
 
-    def _memorandum(self, table: Detail, code: str, label: str, rule: str) -> Expression:
-        return self._graph.add(code, label, self._inputs.total(table, code), rule)
-
     def _asset_default(self) -> Expression:
         charge = self._factor_table("asset_default", detail.ASSETS)
-        self._graph.heading("In the ledger's asset accounts, and not charged")
+        self.graph.heading("In the ledger's asset accounts, and not charged")
         label = "Overdrafts, derivative liabilities and funds' borrowings"
-        self._memorandum(detail.ASSETS, "not_charged.liabilities", label, "Section 5A")
-        self._memorandum(
-            detail.ASSETS, "not_charged.deducted", "Assets deducted from capital, by election", "Section 4C"
-        )
+        self.booked(detail.ASSETS, "not_charged.liabilities", label, "Section 5A")
+        self.booked(detail.ASSETS, "not_charged.deducted", "Assets deducted from capital, by election", "Section 4C")
         return charge
 
     def _off_balance_sheet(self) -> Expression:
-        graph, table, rule = self._graph, detail.OFF_BALANCE_SHEET, self._open("off_balance_sheet")
+        graph, table, rule = self.graph, detail.OFF_BALANCE_SHEET, self._open("off_balance_sheet")
         parts = []
         for side, heading in (
             ("assets", "Derivatives and synthetic assets"),
@@ -88,59 +83,59 @@ class Charges:
         ):
             graph.heading(heading)
             code = f"off_balance_sheet.{side}.own_factor"
-            amount, charge = (self._inputs.total(table, code, column) for column in ("exposure", "charge"))
+            amount, charge = (self.inputs.total(table, code, column) for column in ("exposure", "charge"))
             parts.append(graph.itemised_charge(code, f"{heading} with a factor of their own", amount, charge, rule))
             for counterparty, factor in detail.COUNTERPARTY_FACTORS.items():
                 code = f"off_balance_sheet.{side}.{counterparty}"
                 label = f"{heading}: {counterparty.replace('_', ' ')} counterparties"
-                exposure = self._inputs.total(table, code)
-                parts.append(graph.charge(code, label, exposure, self._parameters[factor], f"{rule}, Table 1"))
+                exposure = self.inputs.total(table, code)
+                parts.append(graph.charge(code, label, exposure, self.parameters[factor], f"{rule}, Table 1"))
         charge = self._close("off_balance_sheet", add(parts))
-        self._memorandum(table, "not_charged.other_legs", "Other legs of the contracts above, not charged again", rule)
+        self.booked(table, "not_charged.other_legs", "Other legs of the contracts above, not charged again", rule)
         return charge
 
     def _currency(self) -> Expression:
-        graph, rule = self._graph, self._open("currency")
+        graph, rule = self.graph, self._open("currency")
         parts = []
         for band in ("currency.bbb_and_above", "currency.below_bbb"):
-            factor = self._parameters.get(band)
+            factor = self.parameters.get(band)
             graph.heading(factor.label)
             parts += [
                 graph.charge(
                     code,
                     f"Net open position in {currency}",
-                    absolute(self._inputs.total(detail.CURRENCY, code)),
-                    self._parameters[band],
+                    absolute(self.inputs.total(detail.CURRENCY, code)),
+                    self.parameters[band],
                     factor.rule,
                     scope={"currency": currency},
                 )
-                for code, currency in self._inputs.scopes(detail.CURRENCY, band).items()
+                for code, currency in self.inputs.scopes(detail.CURRENCY, band).items()
             ]
         gross = graph.add("currency.before_provision", "Charge before provisions", add(parts), rule, total=True)
-        given = setting("bahamas.currency_provision", self._elections.currency_provision)
+        given = setting("bahamas.currency_provision", self.elections.currency_provision)
         provision = graph.add(
             "currency.provision", "Less the actuary's provision in the policy liabilities", given, rule
         )
         return self._close("currency", floored(gross - provision))
 
     def _alm(self) -> Expression:
-        graph, rule, direction = self._graph, self._open("alm"), self._elections.alm_direction
+        graph, rule, direction = self.graph, self._open("alm"), self.elections.alm_direction
         moves = {"up": "rise", "down": "fall"}
         counted = list(moves) if direction == "larger" else [direction]
-        shift = f"{self._parameters.value('alm.shift') * 100:g}%"
+        shift = f"{self.parameters.value('alm.shift') * 100:g}%"
 
         def changes(table: Detail, side: str, what: str) -> dict[str, Expression]:
             return {
-                way: self._memorandum(table, f"alm.{side}_{way}", f"Change in {what} if rates {verb} by {shift}", rule)
+                way: self.booked(table, f"alm.{side}_{way}", f"Change in {what} if rates {verb} by {shift}", rule)
                 for way, verb in moves.items()
             }
 
         liabilities = changes(detail.ALM_LIABILITIES, "liabilities", "the net liabilities")
         change = greatest(*(absolute(liabilities[way]) for way in counted))
         standard = graph.charge(
-            "alm.standard", "Absolute change in the liabilities", change, self._parameters["alm.factor"], rule
+            "alm.standard", "Absolute change in the liabilities", change, self.parameters["alm.factor"], rule
         )
-        if not self._elections.alm_stress_tested:
+        if not self.elections.alm_stress_tested:
             return self._close("alm", standard)
         graph.heading("Assets stress tested")
         assets = changes(detail.ALM_ASSETS, "assets", "the supporting assets")
@@ -155,23 +150,21 @@ class Charges:
     def _mortality(self) -> Expression:
         charge = self._factor_table("mortality", detail.MORTALITY)
         label = "Net reserves of health policies and of those not yet issued, not charged here"
-        self._memorandum(detail.MORTALITY, "not_charged.no_death_benefit", label, "Section 5E")
+        self.booked(detail.MORTALITY, "not_charged.no_death_benefit", label, "Section 5E")
         return charge
 
     def _lapse(self) -> Expression:
-        graph, rule = self._graph, self._open("lapse")
+        graph, rule = self.graph, self._open("lapse")
         parts = []
         for policies, name in (
             ("adjustable", "Participating and adjustable premium policies"),
             ("other", "Other individual life policies"),
         ):
-            margin = self._parameters.value(f"lapse_margin.{policies}")
+            margin = self.parameters.value(f"lapse_margin.{policies}")
             graph.heading(f"{name}: lapse rates moved by {margin * 100:g}%")
             code = f"lapse.{policies}"
-            before = self._memorandum(detail.LAPSE, f"{code}.before", "Net liabilities on the basis", f"{rule} a")
-            after = self._memorandum(
-                detail.LAPSE, f"{code}.after", "Net liabilities with the lapse margin", f"{rule} b"
-            )
+            before = self.booked(detail.LAPSE, f"{code}.before", "Net liabilities on the basis", f"{rule} a")
+            after = self.booked(detail.LAPSE, f"{code}.after", "Net liabilities with the lapse margin", f"{rule} b")
             parts.append(graph.add(code, f"Increase: {name.lower()}", floored(after - before), f"{rule} c"))
         return self._close("lapse", add(parts))
 
@@ -179,5 +172,5 @@ class Charges:
         rule = self._open("interest_margin")
         charge = self._close("interest_margin", self._rows("interest_margin", detail.INTEREST_MARGIN, floor=False))
         label = "Negative reserves left out, by election"
-        self._memorandum(detail.INTEREST_MARGIN, "not_charged.negative_reserves", label, rule)
+        self.booked(detail.INTEREST_MARGIN, "not_charged.negative_reserves", label, rule)
         return charge

@@ -19,7 +19,7 @@ def add_capital(page: Page, elections: Elections) -> None:
     graph.heading("Available statutory economic capital and surplus")
     excess = graph.repeat("excess_of_assets") - graph.repeat("assets.own_shares")
     approved = [
-        page.given(CAPITAL, "available.approved_debt", "Debt approved as capital", rule),
+        page.booked(CAPITAL, "available.approved_debt", "Debt approved as capital", rule),
         elected("tier2.ancillary", "Approved capital off the balance sheet, Tier 2", "ancillary_tier2"),
         elected("tier3.ancillary", "Approved capital off the balance sheet, Tier 3", "ancillary_tier3"),
     ]
@@ -48,7 +48,7 @@ def _class_amount(page: Page, elections: Elections) -> Expression:
     graph, parameters, dollar, rule = page.graph, page.parameters, page.outline.dollar, "Insurance Account Rules"
     licence = elections.insurer_class or "E"
     prefix = f"margin.class_{licence.lower()}"
-    assets = page.given(CAPITAL, "statutory.ledger_assets", "Assets in the ledger", rule)
+    assets = page.booked(CAPITAL, "statutory.ledger_assets", "Assets in the ledger", rule)
     if elections.statutory_assets is not None:
         assets = setting("statutory_assets", elections.statutory_assets)
     assets = graph.add("statutory.assets", "Statutory assets", assets, rule)
@@ -68,8 +68,8 @@ def _add_eligible(page: Page, elections: Elections, approved: list[Expression]) 
         return graph.add(code, label, amount, _ELIGIBLE, total=total)
 
     graph.heading("Capital by tier")
-    no_tier = page.given(CAPITAL, "not_eligible", "Preference shares with no approved tier", _ELIGIBLE)
-    issued = {n: page.given(CAPITAL, f"tier{n}.instruments", f"Tier {n} instruments", _ELIGIBLE) for n in (1, 2, 3)}
+    no_tier = page.booked(CAPITAL, "not_eligible", "Preference shares with no approved tier", _ELIGIBLE)
+    issued = {n: page.booked(CAPITAL, f"tier{n}.instruments", f"Tier {n} instruments", _ELIGIBLE) for n in (1, 2, 3)}
     tier3 = figure("tier3", "Tier 3", issued[3] + line("tier3.ancillary"))
     lower = add([no_tier, issued[2], line("tier2.ancillary"), tier3])
     pledged = setting("pledged_assets", elections.pledged_assets)
@@ -79,7 +79,7 @@ def _add_eligible(page: Page, elections: Elections, approved: list[Expression]) 
     tier1 = figure("tier1", "Tier 1, with its instruments", line("available") - lower - moved)
 
     graph.heading("Statutory capital")
-    capital = page.given(
+    capital = page.booked(
         CAPITAL, "statutory.ledger_capital", "The ledger's equity, less assets not admitted", "Form 1SFS"
     )
     capital = add([capital, *approved])

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, add, floored, greatest, line, number, setting
+from lifecap.lines.expression import Expression, add, floored, greatest, line, number, quotient, setting
 from lifecap.regimes.bermuda_bscr.aggregation import add_without_currency
 from lifecap.regimes.bermuda_bscr.elections import Elections, YearEnd
-from lifecap.regimes.bermuda_bscr.formulas import share
 from lifecap.regimes.bermuda_bscr.outline import CURRENCY, Page
 
 _METHODS = {"market": ("current", "Rules 25"), "legacy": ("legacy", "Rules 5")}
@@ -23,7 +22,7 @@ def add_currency(page: Page, elections: Elections) -> None:
         graph.heading(currency)
         key = currency.lower()
         assets, hedges, owed = (
-            page.given(CURRENCY, f"currency.{key}.{name}", f"{currency}: {label}", rule)
+            page.booked(CURRENCY, f"currency.{key}.{name}", f"{currency}: {label}", rule)
             for name, label in (
                 ("assets", "assets"),
                 ("hedges", "derivatives' notionals"),
@@ -73,7 +72,7 @@ def _add_proxies(page: Page, elections: Elections) -> None:
         for name, bscr in this_year.items():
             ecr = greatest(bscr, line("msm.class_amount"))
             label = f"This year's ECR without currency risk, over liabilities: {name}"
-            graph.add(f"proxy.{name}", label, share(ecr, line("liabilities")), rule, unit="ratio", total=True)
+            graph.add(f"proxy.{name}", label, quotient(ecr, line("liabilities")), rule, unit="ratio", total=True)
         return
     ratios: dict[str, list[Expression]] = {"current": [], "legacy": []}
     for year, filed in years.items():

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Mapping
 
 from lifecap.lines.capital_return import Chart, Declaration, Exhibit, Figure, Form, Level, Proof
 from lifecap.lines.dates import long_date
-from lifecap.lines.expression import Expression, add, line
+from lifecap.lines.expression import Expression, add, line, quotient
 from lifecap.lines.graph import Row
 from lifecap.regimes.bermuda_bscr.elections import Elections
-from lifecap.regimes.bermuda_bscr.formulas import LONG_TERM, MARKET, NEW_RISKS, share
+from lifecap.regimes.bermuda_bscr.formulas import LONG_TERM, MARKET, NEW_RISKS
 from lifecap.regimes.bermuda_bscr.notes import open_points, readings
 from lifecap.regimes.bermuda_bscr.outline import ASSETS, BALANCE_SHEET, RESERVES
 from lifecap.regimes.regime import Context
@@ -118,7 +118,7 @@ def _charts() -> list[Chart]:
         ),
         Chart(
             "Solvency Capital Distribution: current method, before correlation",
-            [(label, Figure(share(line(code), whole), "ratio")) for label, code, _ in _CHARGES],
+            [(label, Figure(quotient(line(code), whole), "ratio")) for label, code, _ in _CHARGES],
             horizontal=True,
         ),
     ]

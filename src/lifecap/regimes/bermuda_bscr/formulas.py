@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from lifecap.lines.expression import NIL, Expression, Term, add, choose, correlate, line, number, root
+from lifecap.lines.expression import NIL, Expression, add, choose, correlate, line, number, root
 from lifecap.lines.parameters import Parameters
 
 Charges = Mapping[str, Expression]
@@ -70,11 +70,6 @@ def covariance(parameters: Parameters, others: list[Expression], charges: Charge
     alone = [*others, deaths, *(charges[name] for name in ("morbidity", "longevity", "guarantees", "other"))]
     squares = [each * each for each in alone if each != NIL]
     return root(add([*squares, parameters["correlation.legacy"] * deaths * charges["longevity"]]))
-
-
-def share(part: Term, whole: Expression) -> Expression:
-    """Nil where the whole is not positive."""
-    return choose(0, at_least=whole, then=0, otherwise=number(part) / whole)
 
 
 def spread_factor(most: Expression, largest: Expression, whole: Expression) -> Expression:

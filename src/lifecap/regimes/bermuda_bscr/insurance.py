@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, add, floored, greatest, least, line, setting
+from lifecap.lines.expression import Expression, add, floored, greatest, least, line, quotient, setting
 from lifecap.regimes.bermuda_bscr.countries import EXPENSE_REGIONS, LAPSE_REGIONS
 from lifecap.regimes.bermuda_bscr.elections import Elections
-from lifecap.regimes.bermuda_bscr.formulas import share
 from lifecap.regimes.bermuda_bscr.outline import RESERVES, STRESSES, VOLUMES, Page
 
 _DEATH_ROWS = ("death", "enhanced_death")
@@ -51,7 +50,7 @@ def _banded(page: Page, prefix: str) -> Expression:
     for kind, label in (("fixed", "not adjustable"), ("adjustable", "adjustable")):
         code = f"{prefix}.{kind}"
         rows = page.parameters.under(code)
-        at_risk = page.given(VOLUMES, f"{code}.at_risk", f"Net amount at risk, {label}", rows[0].rule)
+        at_risk = page.booked(VOLUMES, f"{code}.at_risk", f"Net amount at risk, {label}", rows[0].rule)
         for row, bottom, top in zip(rows, [0, *tops], [*tops, None], strict=True):
             charges.append(page.charge(row.name, floored((at_risk if top is None else least(at_risk, top)) - bottom)))
     return add(charges)
@@ -68,10 +67,10 @@ def add_guarantees(page: Page, elections: Elections) -> None:
         rows[name] = graph.add(f"{code}.{name}", label, greatest(*either), rule, total=True)
     graph.heading("Total")
     gross = graph.add(f"{code}.gross", "All guarantees", add(rows.values()), rule)
-    reserve = page.given(RESERVES, f"{code}.reserve", "Reserve for guarantees", rule)
-    covered = page.given(VOLUMES, "death_guarantees.all", "Policies with a death benefit guarantee", rule)
-    twice = page.given(VOLUMES, "death_guarantees.multiple", "Those that have another guarantee too", rule)
-    overlap = add(rows[name] for name in _DEATH_ROWS if name in rows) * share(twice, covered)
+    reserve = page.booked(RESERVES, f"{code}.reserve", "Reserve for guarantees", rule)
+    covered = page.booked(VOLUMES, "death_guarantees.all", "Policies with a death benefit guarantee", rule)
+    twice = page.booked(VOLUMES, "death_guarantees.multiple", "Those that have another guarantee too", rule)
+    overlap = add(rows[name] for name in _DEATH_ROWS if name in rows) * quotient(twice, covered)
     overlap = graph.add(f"{code}.overlap", "Their share of the death benefit charge", overlap, rule)
     charge = graph.add(f"{code}.standard", "By the standard formula", floored(gross - floored(reserve) - overlap), rule)
     if elections.guarantee_model_charge is not None:
@@ -85,15 +84,15 @@ def add_stresses(page: Page) -> None:
     graph.schedule("Lapse and expense", "Lapse and expense risk (Schedules VIIA and VIIB)")
     for way in ("up", "down"):
         graph.heading(f"Lapse {way}")
-        losses = [page.given(STRESSES, f"{code}.{way}.{key}", name, rule) for key, name in LAPSE_REGIONS.items()]
+        losses = [page.booked(STRESSES, f"{code}.{way}.{key}", name, rule) for key, name in LAPSE_REGIONS.items()]
         stresses.append(graph.add(f"{code}.{way}", f"Lapse {way}", add(losses), rule, total=True))
     graph.heading("Mass lapse")
     losses = []
     for key, name in LAPSE_REGIONS.items():
         region = f"{code}.mass.{key}"
-        loss = page.given(STRESSES, f"{region}.no_offset", f"{name}: with no offset", rule)
+        loss = page.booked(STRESSES, f"{region}.no_offset", f"{name}: with no offset", rule)
         if key != "europe":
-            net = page.given(STRESSES, f"{region}.full_offset", f"{name}: with full offset", rule)
+            net = page.booked(STRESSES, f"{region}.full_offset", f"{name}: with full offset", rule)
             loss = graph.add(region, f"{name}: the mean, with a gain as nil", (loss + floored(net)) / 2, rule)
         losses.append(loss)
     stresses.append(graph.add(f"{code}.mass", "Mass lapse", add(losses), rule, total=True))
@@ -101,6 +100,6 @@ def add_stresses(page: Page) -> None:
 
     graph.heading("Expense")
     losses = [
-        page.given(STRESSES, f"long_term.expense.{key}", name, "Rules 34B") for key, name in EXPENSE_REGIONS.items()
+        page.booked(STRESSES, f"long_term.expense.{key}", name, "Rules 34B") for key, name in EXPENSE_REGIONS.items()
     ]
     graph.add("long_term.expense", "Expense", add(map(floored, losses)), "Rules 34B", total=True)

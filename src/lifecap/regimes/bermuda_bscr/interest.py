@@ -2,9 +2,20 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, absolute, add, choose, floored, greatest, least, line, number, setting
+from lifecap.lines.expression import (
+    Expression,
+    absolute,
+    add,
+    choose,
+    floored,
+    greatest,
+    least,
+    line,
+    number,
+    quotient,
+    setting,
+)
 from lifecap.regimes.bermuda_bscr.elections import Elections
-from lifecap.regimes.bermuda_bscr.formulas import share
 from lifecap.regimes.bermuda_bscr.outline import INTEREST, Page
 
 _LOSSES = {
@@ -33,7 +44,7 @@ def _by_duration(page: Page, elections: Elections) -> Expression:
     graph, parameters, rule = page.graph, page.parameters, "Rules 4"
 
     def given(name: str, label: str) -> Expression:
-        return page.given(INTEREST, f"duration.{name}", label, rule)
+        return page.booked(INTEREST, f"duration.{name}", label, rule)
 
     def factor(name: str, label: str, amount: Expression) -> Expression:
         return graph.add(f"duration.{name}", label, amount, rule, unit="factor")
@@ -46,11 +57,11 @@ def _by_duration(page: Page, elections: Elections) -> Expression:
     of_reserves = given("of_reserves", "Their dollar duration")
     other_reserves = absolute(given("unknown_reserves", "Net reserves of unknown duration"))
     if elections.duration_gap is None:
-        gap = share(greatest(absolute(of_assets - of_reserves), absolute(of_assets + unknown - of_reserves)), assets)
+        gap = quotient(greatest(absolute(of_assets - of_reserves), absolute(of_assets + unknown - of_reserves)), assets)
     else:
         gap = setting("duration_gap", elections.duration_gap)
     gap = factor("gap", "Weighted difference in duration, in years", gap)
-    known = number(1) - share(other_reserves, absolute(reserves) + other_reserves)
+    known = number(1) - quotient(other_reserves, absolute(reserves) + other_reserves)
     known = factor("known_share", "Share of the reserves whose duration is known", known)
     practices = setting("alm_practices", len(set(elections.alm_practices or ())))
     practices = factor("practices", "Asset liability management practices followed", practices)
@@ -66,7 +77,7 @@ def _by_shock(page: Page, elections: Elections) -> Expression:
     for way in ("up", "down"):
         graph.heading(f"Shock approach: rates {way}")
         code = f"market.interest.{way}"
-        parts = [page.given(INTEREST, f"{code}.{name}", label, rule) for name, label in _LOSSES.items()]
+        parts = [page.booked(INTEREST, f"{code}.{name}", label, rule) for name, label in _LOSSES.items()]
         losses.append(graph.add(code, f"Loss when rates go {way}", add(parts), rule, total=True))
     gross = graph.add("market.interest.gross", "The greater loss", greatest(*losses, 0), rule)
     if not (block := elections.scenario_based):

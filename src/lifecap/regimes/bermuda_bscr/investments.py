@@ -33,14 +33,14 @@ def add_fixed_income(page: Page) -> None:
         parts.append(graph.add(f"{code}.{name}", label, add(page.classes(ASSETS, f"{code}.{name}")), rule, total=True))
     graph.heading("Cash and cash equivalents")
     cash = add(page.classes(ASSETS, f"{code}.cash"))
-    largest = page.given(COUNTERPARTIES, f"{code}.cash.largest", "Largest balance at one bank", rule)
+    largest = page.booked(COUNTERPARTIES, f"{code}.cash.largest", "Largest balance at one bank", rule)
     factor = spread_factor(page.parameters["diversification.cash"], largest, page.exposures(f"{code}.cash"))
     factor = graph.add(f"{code}.cash.factor", "Factor for diversification", factor, rule, unit="factor")
     parts.append(graph.add(f"{code}.cash", "Cash and cash equivalents", cash * factor, rule, total=True))
     graph.heading("Total")
     held = graph.add(f"{code}.held", "Before credit derivatives", add(parts), rule)
     losses = [
-        page.given(DERIVATIVES, f"{code}.spreads_{way}", f"Loss on credit derivatives, spreads {way}", rule)
+        page.booked(DERIVATIVES, f"{code}.spreads_{way}", f"Loss on credit derivatives, spreads {way}", rule)
         for way in ("up", "down")
     ]
     graph.add(code, "Fixed income investment risk", held + greatest(0, *losses), rule, total=True)
@@ -69,13 +69,13 @@ def add_equity(page: Page) -> None:
     graph.add("market.equity", "Equity investment risk", joint + kept, "Rules 22", total=True)
     graph.heading("Assets in no class of fixed income, equity or receivables")
     for name, label in NOT_CHARGED.items():
-        page.given(ASSETS, f"not_charged.{name}", label, "Rules 21, 23")
+        page.booked(ASSETS, f"not_charged.{name}", label, "Rules 21, 23")
 
 
 def _unlisted_limit(page: Page) -> Expression:
     """What comes out of type 1, to go into type 2."""
     graph, rule = page.graph, "Handbook B9.4"
-    invested = page.given(COUNTERPARTIES, "market.equity.investments", "Total investments", rule)
+    invested = page.booked(COUNTERPARTIES, "market.equity.investments", "Total investments", rule)
     excess = floored(line(f"{_UNLISTED}.exposure") - page.parameters["qualifying_unlisted.limit"] * invested)
     excess = graph.add("market.equity.unlisted_excess", "Qualifying unlisted shares over the limit", excess, rule)
     moved = number(0) - excess * page.parameters[_UNLISTED]
@@ -107,7 +107,7 @@ def add_credit(page: Page, elections: Elections) -> None:
 
     graph.heading("Reinsurance, net of set-off and collateral")
     charges = add(page.classes(COUNTERPARTIES, "credit.reinsurers"))
-    largest = page.given(COUNTERPARTIES, "credit.reinsurers.largest", "Largest exposure to one reinsurer", rule)
+    largest = page.booked(COUNTERPARTIES, "credit.reinsurers.largest", "Largest exposure to one reinsurer", rule)
     factor = spread_factor(parameters["diversification.reinsurers"], largest, page.exposures("credit.reinsurers"))
     factor = graph.add("credit.reinsurers.factor", "Factor for diversification", factor, rule, unit="factor")
     future = setting("future_reinsurance_charge", elections.future_reinsurance_charge)

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from lifecap.lines.capital_return import Detail
 from lifecap.lines.expression import Expression, add, line
-from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.bermuda_bscr.products import BUSINESS
 from lifecap.regimes.details import Inputs
 from lifecap.regimes.economic import BalanceSheet, RunOff
+from lifecap.regimes.pages import BasePage
 
 NAME = "bermuda_bscr"
 
@@ -69,16 +69,10 @@ def outline_of(inputs: Inputs, parameters: Parameters) -> Outline:
 
 
 @dataclass(frozen=True)
-class Page:
+class Page(BasePage):
     """What each part of the return is built with."""
 
-    graph: Graph
-    inputs: Inputs
-    parameters: Parameters
     outline: Outline
-
-    def given(self, detail: Detail, code: str, label: str, rule: str) -> Expression:
-        return self.graph.add(code, label, self.inputs.total(detail, code), rule)
 
     def charge(self, name: str, exposure: Expression) -> Expression:
         """The exposure times the parameter of that name. A negative one earns no credit."""
@@ -88,10 +82,6 @@ class Page:
     def classes(self, detail: Detail, prefix: str) -> list[Expression]:
         """A charge for each row of one of the Rules' tables."""
         return [self.charge(row.name, self.inputs.total(detail, row.name)) for row in self.parameters.under(prefix)]
-
-    def itemised(self, detail: Detail, code: str, label: str, rule: str) -> Expression:
-        exposure, charge = (self.inputs.total(detail, code, column) for column in ("exposure", "charge"))
-        return self.graph.itemised_charge(code, label, exposure, charge, rule)
 
     def exposures(self, prefix: str) -> Expression:
         """Of all the charges so far under a prefix."""

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, absolute, add, choose, least, line
-from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
-from lifecap.regimes.details import Inputs
+from dataclasses import dataclass, field
+
+from lifecap.lines.expression import Expression, absolute, add, least, line, quotient
 from lifecap.regimes.jamaica.classification import ASSETS, CURRENCY, INTEREST_BEARING
+from lifecap.regimes.pages import BasePage
 
 # Code: the section and the risk's name.
 ASSET_RISKS = {
@@ -32,13 +32,12 @@ _DEDUCTED = {
 _CREDIT = "Section 2.3.1.1"
 
 
-class Assets:
-    def __init__(self, graph: Graph, inputs: Inputs, parameters: Parameters) -> None:
-        self._graph, self._inputs, self._parameters = graph, inputs, parameters
-        self._charged: list[str] = []  # the lines whose exposures are assets, each counted once
+@dataclass(frozen=True)
+class Assets(BasePage):
+    _charged: list[str] = field(default_factory=list)  # the lines whose exposures are assets, each counted once
 
     def add_charges(self) -> None:
-        graph = self._graph
+        graph = self.graph
         graph.schedule("Credit", "Capital required for credit risk")
         self._close("credit", self._credit())
         graph.schedule("Market", "Capital required for market and pooled arrangement risks")
@@ -50,36 +49,32 @@ class Assets:
 
     def _close(self, code: str, charges: list[Expression]) -> None:
         section, name = ASSET_RISKS[code]
-        self._graph.add(code, name, add(charges), f"Section {section}", total=True)
+        self.graph.add(code, name, add(charges), f"Section {section}", total=True)
 
     def _at_factor(self, name: str, exposure: Expression) -> Expression:
-        factor = self._parameters.get(name)
-        return self._graph.charge(name, factor.label, exposure, self._parameters[name], factor.rule, floor=True)
+        factor = self.parameters.get(name)
+        return self.graph.charge(name, factor.label, exposure, self.parameters[name], factor.rule, floor=True)
 
     def _class(self, name: str) -> Expression:
         self._charged.append(name)
-        return self._at_factor(name, self._inputs.total(ASSETS, name))
+        return self._at_factor(name, self.inputs.total(ASSETS, name))
 
     def _table(self, prefix: str, heading: str) -> list[Expression]:
-        self._graph.heading(heading)
-        return [self._class(row.name) for row in self._parameters.under(prefix)]
-
-    def _by_row(self, code: str, label: str, rule: str) -> Expression:
-        exposure, charge = (self._inputs.total(ASSETS, code, column) for column in ("exposure", "charge"))
-        return self._graph.itemised_charge(code, label, exposure, charge, rule)
+        self.graph.heading(heading)
+        return [self._class(row.name) for row in self.parameters.under(prefix)]
 
     def _itemised_class(self, code: str, label: str, rule: str = _CREDIT) -> Expression:
         self._charged.append(code)
-        return self._by_row(code, label, rule)
+        return self.itemised(ASSETS, code, label, rule)
 
     def _looked_through(self, code: str, label: str, rule: str = _CREDIT) -> list[Expression]:
         return [
             self._itemised_class(code, label, rule),
-            self._by_row(f"{code}.unrated", "Added for the unrated securities among those", rule),
+            self.itemised(ASSETS, f"{code}.unrated", "Added for the unrated securities among those", rule),
         ]
 
     def _credit(self) -> list[Expression]:
-        graph, inputs = self._graph, self._inputs
+        graph, inputs = self.graph, self.inputs
         graph.heading("Cash, and Government and Bank Grade Obligations")
         charges = [self._class("credit.cash"), self._class("credit.government")]
         # Its factor is unconfirmed, and mustn't hold back a return that has no such debt.
@@ -91,8 +86,7 @@ class Assets:
         graph.heading("Unrated securities")
         charges.append(self._itemised_class("credit.unrated", "At the factor of their country's rating"))
         charges += [
-            self._at_factor(row.name, inputs.total(ASSETS, row.name))
-            for row in self._parameters.under("credit.unrated")
+            self._at_factor(row.name, inputs.total(ASSETS, row.name)) for row in self.parameters.under("credit.unrated")
         ]
 
         graph.heading("Assets that take the factors of others")
@@ -115,49 +109,49 @@ class Assets:
         ]
 
     def _interest_receivables(self) -> Expression:
-        graph, code = self._graph, "credit.interest_receivables"
-        weights = self._inputs.total(INTEREST_BEARING, "interest_bearing")
+        graph, code = self.graph, "credit.interest_receivables"
+        weights = self.inputs.total(INTEREST_BEARING, "interest_bearing")
         weighted = add(
-            self._inputs.total(INTEREST_BEARING, name, "charge")
+            self.inputs.total(INTEREST_BEARING, name, "charge")
             for name in ("interest_bearing", "interest_bearing.added")
         )
         factor = graph.add(
             f"{code}.factor",
             "Average factor of the holdings that have accrued interest",
-            choose(0, at_least=weights, then=0, otherwise=weighted / weights),
+            quotient(weighted, weights),
             _CREDIT,
             unit="factor",
         )
         self._charged.append(code)
-        exposure = self._inputs.total(ASSETS, code)
+        exposure = self.inputs.total(ASSETS, code)
         return graph.itemised_charge(
             code, "Interest receivables, at that factor", exposure, line(f"{code}.exposure") * factor, _CREDIT
         )
 
     def _pooled(self) -> list[Expression]:
-        self._graph.heading(ASSET_RISKS["pooled"][1])
+        self.graph.heading(ASSET_RISKS["pooled"][1])
         return self._looked_through("pooled.funds", "Collective investments, as their assets", "Section 2.3.1.5")
 
     def _currency(self) -> list[Expression]:
-        graph, charges = self._graph, []
-        for item in self._parameters.under("currency"):
+        graph, charges = self.graph, []
+        for item in self.parameters.under("currency"):
             graph.heading(item.label)
             positions = [
                 graph.add(
                     code,
                     f"Assets less liabilities in {currency}",
-                    self._inputs.total(CURRENCY, code),
+                    self.inputs.total(CURRENCY, code),
                     item.rule,
                     scope={"currency": currency},
                 )
-                for code, currency in self._inputs.scopes(CURRENCY, item.name).items()
+                for code, currency in self.inputs.scopes(CURRENCY, item.name).items()
             ]
             exposure = add(map(absolute, positions))
-            charges.append(graph.charge(item.name, "Open positions", exposure, self._parameters[item.name], item.rule))
+            charges.append(graph.charge(item.name, "Open positions", exposure, self.parameters[item.name], item.rule))
         return charges
 
     def add_total_assets(self) -> None:
-        graph, inputs, rule = self._graph, self._inputs, "Section 2.2.3 g"
+        graph, inputs, rule = self.graph, self.inputs, "Section 2.2.3 g"
         graph.heading("Total assets, and the limit on those in no risk category")
 
         def left_out(name: str, label: str, rule: str) -> Expression:
@@ -181,7 +175,7 @@ class Assets:
         base = graph.add("assets.general", "Assets outside ring-fenced funds", add(parts), rule, total=True)
         fenced = left_out("ring_fenced", "Assets in ring-fenced funds of equity-linked business", "Section 2.3.1")
         graph.add("assets", "Total assets", base + fenced, rule, total=True)
-        limit = self._parameters.get("limit.other_assets")
-        graph.charge(limit.name, limit.label, base, self._parameters[limit.name], limit.rule, floor=True)
+        limit = self.parameters.get("limit.other_assets")
+        graph.charge(limit.name, limit.label, base, self.parameters[limit.name], limit.rule, floor=True)
         graph.heading("Not assets")
         left_out("liabilities", "Balances among the ledger's assets that belong with its liabilities", _CREDIT)

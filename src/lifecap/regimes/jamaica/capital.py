@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 from lifecap.lines.expression import Expression, add, floored, least, line, number, setting
-from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
-from lifecap.regimes.details import Inputs
 from lifecap.regimes.jamaica.classification import ASSETS, CAPITAL, POLICY_DEDUCTIONS
 from lifecap.regimes.jamaica.elections import Elections
+from lifecap.regimes.pages import BasePage
 
 _TIER1 = (
     ("ordinary_shares", "Ordinary shares and contributed surplus", "a"),
@@ -22,19 +22,19 @@ _TIER1 = (
 )
 
 
-class Capital:
-    def __init__(self, graph: Graph, inputs: Inputs, parameters: Parameters, elections: Elections) -> None:
-        self._graph, self._inputs, self._parameters, self._elections = graph, inputs, parameters, elections
+@dataclass(frozen=True)
+class Capital(BasePage):
+    elections: Elections
 
     def add_lines(self) -> None:
-        graph = self._graph
+        graph = self.graph
         graph.schedule("Capital", "Capital available")
         tiers = self._tier1() + self._tier2()
         capital = graph.add("capital", "Total Available Capital", tiers - self._deductions(), "Section 2.2", total=True)
         graph.heading("Surplus allowance")
         rule = "Section 1, definitions"
-        gross = self._booked("surplus_allowance.gross", "Risk adjustment for non-financial risk", rule)
-        ceded = self._booked("surplus_allowance.ceded", "Less the part ceded to reinsurers", rule)
+        gross = self.booked(CAPITAL, "surplus_allowance.gross", "Risk adjustment for non-financial risk", rule)
+        ceded = self.booked(CAPITAL, "surplus_allowance.ceded", "Less the part ceded to reinsurers", rule)
         allowance = graph.add("surplus_allowance", "Surplus Allowance", gross - ceded, rule, total=True)
         graph.add("available", "Capital and Surplus Allowance", capital + allowance, "Section 2.1", total=True)
 
@@ -43,28 +43,25 @@ class Capital:
         self._negative_reserves()
         self._other_workings()
 
-    def _booked(self, code: str, label: str, rule: str) -> Expression:
-        return self._graph.add(code, label, self._inputs.total(CAPITAL, code), rule)
-
     def _given(self, name: str, label: str, rule: str) -> Expression:
-        return self._graph.add(name, label, setting(f"jamaica.{name}", getattr(self._elections, name) or 0), rule)
+        return self.graph.add(name, label, setting(f"jamaica.{name}", getattr(self.elections, name) or 0), rule)
 
     def _assets(self, code: str) -> Expression:
-        return self._inputs.total(ASSETS, code)
+        return self.inputs.total(ASSETS, code)
 
     def _deduct(self, prefix: str, rule: str, rows: dict[str, tuple[str, Expression | None]]) -> Expression:
         """Rows in the order of the regulator's letters. One with no expression is the assets filed under it."""
         return add(
-            self._graph.add(
+            self.graph.add(
                 f"{prefix}.{name}", label, floored(amount or self._assets(f"{prefix}.{name}")), f"{rule} {letter}"
             )
             for letter, (name, (label, amount)) in zip("abcdefgh", rows.items(), strict=True)
         )
 
     def _tier1(self) -> Expression:
-        graph, rule = self._graph, "Section 2.2.1"
+        graph, rule = self.graph, "Section 2.2.1"
         graph.heading("Tier 1 Capital")
-        items = [self._booked(f"tier1.{name}", label, f"{rule} {letter}") for name, label, letter in _TIER1]
+        items = [self.booked(CAPITAL, f"tier1.{name}", label, f"{rule} {letter}") for name, label, letter in _TIER1]
         items += [
             graph.add(
                 "tier1.net_csm",
@@ -97,18 +94,18 @@ class Capital:
         return graph.add("tier1", "Net Tier 1 Capital", gross - less, rule, total=True)
 
     def _share(self, name: str, of: str) -> Expression:
-        share = self._parameters.get(name)
-        return self._graph.charge(name, share.label, line(of), self._parameters[name], share.rule, floor=True)
+        share = self.parameters.get(name)
+        return self.graph.charge(name, share.label, line(of), self.parameters[name], share.rule, floor=True)
 
     def _tier2(self) -> Expression:
-        graph, rule = self._graph, "Section 2.2.2"
+        graph, rule = self.graph, "Section 2.2.2"
         graph.heading("Tier 2 Capital")
-        tier_a = self._booked("tier2.a", "Tier 2A: hybrid capital", f"{rule}, Tier 2A")
+        tier_a = self.booked(CAPITAL, "tier2.a", "Tier 2A: hybrid capital", f"{rule}, Tier 2A")
         amortised = graph.itemised_charge(
             "tier2.b.instruments",
             "Limited-life instruments, net of amortization",
-            self._inputs.total(CAPITAL, "tier2.b.instruments"),
-            self._inputs.total(CAPITAL, "tier2.b.instruments", "charge"),
+            self.inputs.total(CAPITAL, "tier2.b.instruments"),
+            self.inputs.total(CAPITAL, "tier2.b.instruments", "charge"),
             f"{rule}, Tier 2B",
         )
         limited = least(amortised, self._share("limit.tier2b", "tier1"))
@@ -122,7 +119,7 @@ class Capital:
         unrealized = graph.add(
             "tier2.c.unrealized",
             "Net unrealized gains",
-            line("unrealized" if self._elections.losses_in_tier2 else "tier1.less.unrealized"),
+            line("unrealized" if self.elections.losses_in_tier2 else "tier1.less.unrealized"),
             f"{rule}, Tier 2C c",
         )
         label = "Tier 2C, with negative reserves within their limit"
@@ -138,7 +135,7 @@ class Capital:
         return graph.add("tier2", "Tier 2 Capital", limited, rule, total=True)
 
     def _deductions(self) -> Expression:
-        graph, rule = self._graph, "Section 2.2.3"
+        graph, rule = self.graph, "Section 2.2.3"
         graph.heading("Deductions from the sum of Tier 1 and Tier 2")
         rows = {
             "financial_corporations": ("Investments in controlled non-life financial corporations", None),
@@ -165,27 +162,27 @@ class Capital:
         return graph.add("deductions", "Deductions", self._deduct("deductions", rule, rows), rule, total=True)
 
     def _cash_value_deficiencies(self) -> None:
-        graph, rule = self._graph, "Section 2.2.1, less c"
+        graph, rule = self.graph, "Section 2.2.1, less c"
         graph.heading("Cash values less fulfilment cash flows, where positive")
         groups = [
             graph.add(
                 code,
                 f"Deficiency in {name}",
-                floored(self._inputs.total(POLICY_DEDUCTIONS, code)),
+                floored(self.inputs.total(POLICY_DEDUCTIONS, code)),
                 rule,
-                scope={self._elections.cash_value_grouping: name},
+                scope={self.elections.cash_value_grouping: name},
             )
-            for code, name in self._inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
+            for code, name in self.inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
         ]
         graph.add("cash_value_deficiency", "Cash surrender value deficiencies", add(groups), rule, total=True)
 
     def _negative_reserves(self) -> None:
-        graph, inputs, rule = self._graph, self._inputs, "Section 2.2.1, TNRA"
+        graph, inputs, rule = self.graph, self.inputs, "Section 2.2.1, TNRA"
         graph.heading("Total policy-by-policy negative reserve amount")
         code, label = "negative_reserves.policies", "Negative reserves, net of reinsurance"
         policies = graph.add(code, label, inputs.total(POLICY_DEDUCTIONS, code), rule)
         code, label = "negative_reserves.acquisition_costs", "Deferred acquisition costs above surrender charges"
-        given = self._elections.acquisition_cost_excess
+        given = self.elections.acquisition_cost_excess
         amount = floored(inputs.total(CAPITAL, code))
         if given is not None:
             amount = setting("jamaica.acquisition_cost_excess", given)
@@ -200,8 +197,10 @@ class Capital:
         )
         code = "negative_reserves.tax_rate"
         tax = graph.add(code, "T: the corporate tax rate", inputs.total(CAPITAL, code), rule, unit="ratio")
-        self._booked("tier1.csm", "Contractual service margins on contracts issued", "Section 2.2.1 a")
-        self._booked("tier1.reinsurance_csm", "Those reported as assets, on reinsurance held", "Section 2.2.1 a")
+        self.booked(CAPITAL, "tier1.csm", "Contractual service margins on contracts issued", "Section 2.2.1 a")
+        self.booked(
+            CAPITAL, "tier1.reinsurance_csm", "Those reported as assets, on reinsurance held", "Section 2.2.1 a"
+        )
         graph.add(
             "negative_reserves",
             "TNRA: the lesser of the net margins and (1 - T) x NEG",
@@ -211,7 +210,7 @@ class Capital:
         )
 
     def _other_workings(self) -> None:
-        graph = self._graph
+        graph = self.graph
         graph.heading("Unrealized gains and losses")
         rule = "Section 2.2.1, less h"
         booked = graph.repeat("tier1.unrealized")
@@ -219,9 +218,9 @@ class Capital:
         graph.add("unrealized", "Net unrealized gain or loss", booked + inside, rule, total=True)
 
         graph.heading("Minority interests and own shares")
-        self._booked("minority_interest", "Non-controlling interest, as booked", "Section 2.2.1 f")
+        self.booked(CAPITAL, "minority_interest", "Non-controlling interest, as booked", "Section 2.2.1 f")
         self._given("qualifying_minority_interest", "The part that arises from Tier 1 instruments", "Section 2.2.1 f")
-        self._booked("treasury_shares", "Treasury shares, as booked", "Section 2.2.1, less f")
+        self.booked(CAPITAL, "treasury_shares", "Treasury shares, as booked", "Section 2.2.1, less f")
         self._given("shares_to_repurchase", "Further shares that the insurer must buy", "Section 2.2.1, less f")
 
         graph.heading("Deductions")
@@ -236,4 +235,6 @@ class Capital:
         self._given("accessible_pension_surplus", "The part to which access is unrestricted", "Section 2.2.3 h")
 
         graph.heading("Not counted as capital")
-        self._booked("not_capital.instruments", "Instruments that meet the conditions of no tier", "Section 2.2.2")
+        self.booked(
+            CAPITAL, "not_capital.instruments", "Instruments that meet the conditions of no tier", "Section 2.2.2"
+        )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, add, choose, floored, greatest, line, number, root
+from lifecap.lines.expression import Expression, add, floored, greatest, line, quotient, root
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.details import Inputs
@@ -59,21 +59,18 @@ def _mortality(graph: Graph, inputs: Inputs, parameters: Parameters) -> Expressi
         detail = MORTALITY if name in ("face", "claims", "variance") else DURATION
         return graph.add(f"mortality.{name}", label, inputs.total(detail, f"mortality.{name}"), rule)
 
-    def over(top: Expression, bottom: Expression) -> Expression:
-        return choose(number(0), at_least=bottom, then=0, otherwise=top / bottom)
-
     graph.heading("Mortality risk")
     variance = total("variance", "Variance of next year's death claims, in millions")
     deviation = graph.add("mortality.deviation", "A: their standard deviation", root(variance * 1e6), rule)
     value = total("claims_value", "Value of all projected death claims")
     by_time = total("claims_by_time", "The same, each times its years to payment")
-    graph.add("mortality.duration", "D: their Macaulay duration", over(by_time, value), rule, unit="factor")
+    graph.add("mortality.duration", "D: their Macaulay duration", quotient(by_time, value), rule, unit="factor")
     logarithm = inputs.total(DURATION, "mortality.log_duration")
     logarithm = graph.add("mortality.log_duration", "ln D", logarithm, rule, unit="factor")
     length = graph.add("mortality.length", "B: ln D, and at least 1", greatest(logarithm, 1), rule, unit="factor")
     claims, face = total("claims", "C: next year's death claims"), total("face", "F: face amount")
     at_risk = graph.add("mortality.at_risk", "E: net amount at risk", floored(face - line("liabilities")), rule)
-    share = graph.add("mortality.share_at_risk", "E / F", over(at_risk, face), rule, unit="factor")
+    share = graph.add("mortality.share_at_risk", "E / F", quotient(at_risk, face), rule, unit="factor")
     parts = [
         graph.charge(f"mortality.{name}", label, exposure * share, parameters[f"mortality.{name}_factor"], rule)
         for name, label, exposure in (

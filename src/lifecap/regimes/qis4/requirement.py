@@ -5,7 +5,18 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from lifecap.lines.expression import Expression, add, choose, correlate, floored, greatest, least, line, number, setting
+from lifecap.lines.expression import (
+    Expression,
+    add,
+    correlate,
+    floored,
+    greatest,
+    least,
+    line,
+    number,
+    quotient,
+    setting,
+)
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.details import Inputs
@@ -34,10 +45,6 @@ def lines(inputs: Inputs, parameters: Parameters, elections: Elections) -> Graph
     )
     made.minimum_capital()
     return made.graph
-
-
-def _over(top: Expression, bottom: Expression, otherwise: Expression | float = 0) -> Expression:
-    return choose(number(0), at_least=bottom, then=otherwise, otherwise=top / bottom)
 
 
 @dataclass(frozen=True)
@@ -74,9 +81,9 @@ class _Lines:
 
         liabilities = run_off("best_estimate", "Each year's best estimate, discounted and added up")
         claims = run_off("future_claims", "Each year's value of later claims, discounted and added up")
-        years = _over(claims, run_off("claims_today", "Today's value of later claims", "exposure"))
+        years = quotient(claims, run_off("claims_today", "Today's value of later claims", "exposure"))
         if elections.risk_margin_driver == "best_estimate":
-            years = _over(liabilities, best_estimate, otherwise=years)
+            years = quotient(liabilities, best_estimate, of_nothing=years)
         years = graph.add(
             "risk_margin.years", "Years for which that capital is held, discounted", years, rule, unit="factor"
         )

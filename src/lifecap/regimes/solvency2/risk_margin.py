@@ -10,7 +10,7 @@ from itertools import zip_longest
 
 import numpy as np
 
-from lifecap.lines.expression import NIL, Expression, add, choose, greatest, least, line, setting
+from lifecap.lines.expression import NIL, Expression, add, choose, greatest, least, line, quotient, setting
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.economic import Drivers, Pattern, RunOff, Year, cost_of_capital
@@ -239,9 +239,5 @@ def _allot(graph: Graph, found: Reference) -> None:
             weights[key] = graph.add(f"risk_margin.{key}.weight", f"{label}: discounted charges", add(terms), rule)
     total = graph.add("risk_margin.weight", "Discounted charges, before diversification", add(weights.values()), rule)
     for key, label in LINES.items():
-        part = (
-            choose(0, at_least=total, then=0, otherwise=line("risk_margin") * weights[key] / total)
-            if key in weights
-            else NIL
-        )
+        part = quotient(line("risk_margin") * weights[key], total) if key in weights else NIL
         graph.add(f"risk_margin.{key}", label, part, rule)

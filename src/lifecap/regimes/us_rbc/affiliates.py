@@ -46,7 +46,7 @@ def add_affiliates(page: Page) -> None:
     page.total("affiliates.c1cs", "Holding companies and non-insurance affiliates", "LR042")
     add_classes(page, "affiliates.c1o")
     page.total("affiliates.c1o", "Other affiliates", "LR042")
-    page.given(ASSETS, "affiliates.alien", "Other alien insurers, whose value is deducted from capital", "LR042")
+    page.booked(ASSETS, "affiliates.alien", "Other alien insurers, whose value is deducted from capital", "LR042")
 
     for key, label, rule in _MODCO:
         for suffix, kind in (("", ""), ("_stock", ": stock")):
@@ -60,7 +60,7 @@ def _insurer(page: Page, name: str, stem: str, facts: Affiliate) -> Expression:
         given = setting(f"{NAME}.affiliates.{name}.{key}", getattr(facts, key))
         return page.graph.add(f"{stem}.{key}", label, given, "LR044", unit=unit)
 
-    value = page.given(ASSETS, f"{stem}.carrying_value", "Carrying value", "LR044")
+    value = page.booked(ASSETS, f"{stem}.carrying_value", "Carrying value", "LR044")
     owned, requirement = fact("owned_share", "Share owned", "ratio"), fact("requirement", "Its own requirement")
     if facts.kind == "us_life":
         requirement += {key: fact(key, label) for key, label in _OF_US_LIFE.items()}["ag48"]

@@ -39,7 +39,7 @@ def _bonds(page: Page) -> None:
     graph.heading("Size factor")
     sized = add(line(f"bonds.{category}") for category in CATEGORIES)
     sized = graph.add("bonds.before_size_factor", "Charge that is subject to the size factor", sized, "LR002")
-    issuers = page.given(WORKINGS, "bonds.issuers", "Issuers", "LR002")
+    issuers = page.booked(WORKINGS, "bonds.issuers", "Issuers", "LR002")
     bands = in_tiers(issuers, [parameters[name] for name in page.limits("size_factor")])
     weighted = page.tiered("size_factor", bands, page.tier_names("size_factor", unit=""))
     weighted = graph.add("bonds.weighted_issuers", "Weighted issuers", weighted, "LR002", unit="factor")
@@ -125,7 +125,7 @@ def _reinsurance(page: Page) -> None:
     page.graph.schedule("LR016 Reinsurance", "Reinsurance")
     if page.has(COUNTERPARTIES, "reinsurance.due", "reinsurance.unauthorized"):
         due, security, unauthorized = (
-            page.given(COUNTERPARTIES, f"reinsurance.{name}", label, "LR016")
+            page.booked(COUNTERPARTIES, f"reinsurance.{name}", label, "LR016")
             for name, label in (
                 ("due", "Recoverables and reserve credit"),
                 ("security", "Funds held and collateral in trust"),

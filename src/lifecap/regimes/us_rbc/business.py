@@ -18,7 +18,7 @@ def add_business(page: Page) -> None:
     page.total("health_credit", "Health credit risk", "LR028")
 
     graph.schedule("LR029 Business", "Business risk")
-    direct = page.given(PREMIUMS, "business.direct_premiums", "Direct life and annuity premiums", "LR029")
+    direct = page.booked(PREMIUMS, "business.direct_premiums", "Direct life and annuity premiums", "LR029")
     label = "Less deposits and variable business"
     excluded = graph.add("business.excluded_premiums", label, page.setting("excluded_premiums"), "LR029")
     for code, exposure in (

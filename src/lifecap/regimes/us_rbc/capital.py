@@ -21,18 +21,18 @@ def add_capital(page: Page) -> None:
     graph.schedule("LR033 Adjusted capital", "Calculation of Total Adjusted Capital")
     graph.heading("Capital and surplus")
     booked = [
-        page.given(CAPITAL, "surplus.stock", "Capital stock", _RULE),
-        page.given(CAPITAL, "surplus.contributed", "Paid-in and contributed surplus", _RULE),
-        page.given(CAPITAL, "surplus.unassigned", "Unassigned and special surplus", _RULE),
-        page.given(CAPITAL, "surplus.notes", "Surplus notes", _RULE),
+        page.booked(CAPITAL, "surplus.stock", "Capital stock", _RULE),
+        page.booked(CAPITAL, "surplus.contributed", "Paid-in and contributed surplus", _RULE),
+        page.booked(CAPITAL, "surplus.unassigned", "Unassigned and special surplus", _RULE),
+        page.booked(CAPITAL, "surplus.notes", "Surplus notes", _RULE),
     ]
-    never = page.given(ASSETS, "surplus.never_admitted", "Less assets that are never admitted", _RULE)
+    never = page.booked(ASSETS, "surplus.never_admitted", "Less assets that are never admitted", _RULE)
     surplus = add(booked) - never - elected("nonadmitted_assets", "Less other non-admitted assets, as given")
     label = "Capital and surplus" + (", not on the statutory basis" if page.outline.indicative else "")
     surplus = graph.add("surplus", label, surplus, _RULE, total=True)
 
     graph.heading("Adjustments")
-    reserve = page.given(CAPITAL, "capital.avr", "Asset valuation reserve", _RULE)
+    reserve = page.booked(CAPITAL, "capital.avr", "Asset valuation reserve", _RULE)
     added = [
         floored(reserve - elected("avr_used_in_testing", "Less the part used in asset adequacy testing")),
         dividends("capital.dividends", "Dividend liability", page.inputs.total(CAPITAL, "capital.dividends")),

@@ -49,9 +49,9 @@ def add_health(page: Page) -> None:
     page.graph.schedule("LR019-024 Health", "Health premiums, claims and claim reserves")
     page.graph.heading("Twelve months' business, net of reinsurance")
     for name in written(page, *get_args(Health)):
-        page.given(INSURANCE, f"health.{name}.premium", f"{_label(name)}: earned premium", "LR019")
+        page.booked(INSURANCE, f"health.{name}.premium", f"{_label(name)}: earned premium", "LR019")
         if name in ON_CLAIMS:
-            page.given(INSURANCE, f"health.{name}.claims", f"{_label(name)}: incurred claims", "LR020, LR023")
+            page.booked(INSURANCE, f"health.{name}.claims", f"{_label(name)}: incurred claims", "LR020, LR023")
     page.graph.heading("Charges")
     _disability(page)
     _accident(page)
@@ -95,7 +95,7 @@ def _accident(page: Page) -> None:
         table = f"health.{name}"
         charge, fixed = _on_tiers(page, table, figure(page, "premium", name)), page.dollars(f"{table}.cap")
         if page.inputs.has(INSURANCE, code := f"{table}.largest_risk"):
-            largest = page.given(INSURANCE, code, "Largest retained risk", "LR019")
+            largest = page.booked(INSURANCE, code, "Largest retained risk", "LR019")
             fixed = least(fixed, page.parameters[f"{table}.multiple"] * largest)
         _book(page, name, "other_health", charge + if_written(name, fixed))
     if written(page, name := "other_accident"):

@@ -84,7 +84,7 @@ def _phase_one(page: Page) -> Expression:
             result = add([weighted(rank.name, rank.name) for rank in parameters.under(table)])
             if size == 12:
                 result = greatest(result, weighted(f"{table}.rank_1", "phase_1.worst_of_12"))
-            page.given(SCENARIOS, f"{table}.other_ranks", "Other ranks, which have no weight", _RULE)
+            page.booked(SCENARIOS, f"{table}.other_ranks", "Other ranks, which have no weight", _RULE)
             results.append(graph.add(table, f"Result of the {size} scenarios, after tax", result, _RULE))
     return graph.add("phase_1", "Phase I, before tax", add(results) / after_tax(page), _RULE, total=True)
 
@@ -99,7 +99,7 @@ def _phase_two(page: Page) -> Expression:
 
     reserve, charge = given("statutory_reserve", "Statutory reserve"), number(0)
     if chosen.scenarios:
-        page.given(SCENARIOS, "phase_2.other_scenarios", "Scenario reserves outside the tail", _RULE)
+        page.booked(SCENARIOS, "phase_2.other_scenarios", "Scenario reserves outside the tail", _RULE)
         tail = page.itemised(SCENARIOS, "phase_2.cte", "CTE 98: the mean of the largest scenario reserves", _RULE)
         excess = tail + given("standard_projection", "Additional standard projection amount") - reserve
         if not chosen.tax_in_model:

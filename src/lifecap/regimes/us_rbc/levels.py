@@ -44,8 +44,8 @@ def _trend_test(page: Page) -> None:
             graph.heading(f"{label}: no figures, so not run")
             continue
         graph.heading(label)
-        then = page.given(CAPITAL, f"{code}.available", f"{label}: TAC", "LR035")
-        then -= page.given(CAPITAL, f"{code}.required", f"{label}: ACL", "LR035")
+        then = page.booked(CAPITAL, f"{code}.available", f"{label}: TAC", "LR035")
+        then -= page.booked(CAPITAL, f"{code}.required", f"{label}: ACL", "LR035")
         falls.append(
             graph.add(f"{code}.fall", "Yearly fall in the margin since then", (then - margin) / years, "LR035")
         )
@@ -58,8 +58,8 @@ def _trend_test(page: Page) -> None:
 def _sensitivities(page: Page) -> None:
     graph, parameters, rule = page.graph, page.parameters, "LR031, LR033"
     graph.schedule("LR038 Sensitivity tests", "Sensitivity tests")
-    assets = page.given(ASSETS, "deferred_tax.assets", "Deferred tax assets", "LR033")
-    liabilities = page.given(CAPITAL, "deferred_tax.liabilities", "Deferred tax liabilities", "LR033")
+    assets = page.booked(ASSETS, "deferred_tax.assets", "Deferred tax assets", "LR033")
+    liabilities = page.booked(CAPITAL, "deferred_tax.liabilities", "Deferred tax liabilities", "LR033")
     without = line("available") - assets
     graph.add("ex_dta_ratio", "TAC less deferred tax assets / ACL", without / line("required"), "LR033", unit="ratio")
     graph.heading("Tax sensitivity test")

@@ -29,7 +29,7 @@ def add_life(page: Page) -> None:
     mortality = graph.add("mortality", "Mortality", mortality, "LR025", total=True)
 
     graph.schedule("LR025-A Longevity", "Longevity")
-    reserves = page.given(INSURANCE, "longevity.reserves", "Reserves for life-contingent annuities", "LR025-A")
+    reserves = page.booked(INSURANCE, "longevity.reserves", "Reserves for life-contingent annuities", "LR025-A")
     combined = mortality
     if "longevity.correlation" in parameters:
         longevity = page.tiered("longevity", page.bands(reserves, "longevity"))
@@ -48,7 +48,7 @@ def _side(page: Page, side: str) -> Expression:
     graph, code = page.graph, f"mortality.{side}"
     graph.heading(_SIDES[side])
     at_risk = {
-        name: page.given(INSURANCE, f"mortality.{name}.at_risk", f"{label}: amount at risk", "LR025")
+        name: page.booked(INSURANCE, f"mortality.{name}.at_risk", f"{label}: amount at risk", "LR025")
         for name, label in _CATEGORIES[side].items()
         if page.has(INSURANCE, f"mortality.{name}.at_risk")
     }

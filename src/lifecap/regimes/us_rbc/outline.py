@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 
 from lifecap.lines.capital_return import Detail
 from lifecap.lines.expression import Expression, Term, add, choose, floored, least, line, setting
-from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
-from lifecap.regimes.details import Inputs
+from lifecap.regimes.pages import BasePage
 from lifecap.regimes.us_rbc.elections import Elections, Worked
 
 NAME = "us_rbc"
@@ -45,16 +43,14 @@ class Charge(NamedTuple):
 
 
 def share(part: Expression, whole: Expression, *, of_nothing: Term = 0) -> Expression:
+    """Unlike `quotient`, it takes a whole of less than half a cent for nothing."""
     return choose(whole, at_least=A_CENT, then=part / whole, otherwise=of_nothing)
 
 
 @dataclass(frozen=True)
-class Page:
+class Page(BasePage):
     """A row with nothing in it is left out, so that the return lists only the parameters that it rests on."""
 
-    graph: Graph
-    inputs: Inputs
-    parameters: Parameters
     elections: Elections
     outline: Outline
     charges: list[Charge] = field(default_factory=list)
@@ -70,13 +66,6 @@ class Page:
 
     def setting(self, key: str) -> Expression:
         return setting(f"{NAME}.{key}", self.election(key) or 0)
-
-    def given(self, detail: Detail, code: str, label: str, rule: str) -> Expression:
-        return self.graph.add(code, label, self.inputs.total(detail, code), rule)
-
-    def itemised(self, detail: Detail, code: str, label: str, rule: str) -> Expression:
-        exposure, charge = (self.inputs.total(detail, code, column) for column in ("exposure", "charge"))
-        return self.graph.itemised_charge(code, label, exposure, charge, rule)
 
     def charge(self, code: str, exposure: Expression, factor: str = "", label: str = "", rule: str = "") -> Expression:
         """The exposure times a parameter, by default the one named like the line. A negative one earns no credit."""

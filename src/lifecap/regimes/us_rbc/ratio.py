@@ -69,7 +69,7 @@ def _add_memoranda(page: Page) -> None:
     for heading, (detail, rows) in _UNCHARGED.items():
         page.graph.heading(heading)
         for code, label in rows.items():
-            page.given(detail, code, label, "Ledger")
+            page.booked(detail, code, label, "Ledger")
     if page.inputs.has(WORKINGS, DOLLAR):
         page.graph.heading("For the tiers")
         page.graph.add(DOLLAR, "One US dollar", page.inputs.total(WORKINGS, DOLLAR), "fx", unit="factor")

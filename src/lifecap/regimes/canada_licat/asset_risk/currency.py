@@ -5,7 +5,19 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from lifecap.lines.expression import Expression, absolute, add, choose, floored, greatest, least, line, number, setting
+from lifecap.lines.expression import (
+    Expression,
+    absolute,
+    add,
+    choose,
+    floored,
+    greatest,
+    least,
+    line,
+    number,
+    quotient,
+    setting,
+)
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.canada_licat.asset_risk.classification import LIABILITIES, POSITIONS
@@ -70,7 +82,7 @@ def _buffer_shares(graph: Graph, inputs: Inputs, blocks: Sequence[Block]) -> dic
         if basic:
             total = graph.add(f"currency.basic.{region}", "All currencies", add(basic.values()), rule, total=True)
             for currency, part in basic.items():
-                share = _share(part, total, if_none=0) * line(f"before_currency.buffer.{region}")
+                share = quotient(part, total) * line(f"before_currency.buffer.{region}")
                 shares.setdefault(currency, []).append(share)
     return shares
 
@@ -139,7 +151,7 @@ def _allocate(graph: Graph, inputs: Inputs, positions: Mapping[str, _Position], 
             part = choose(
                 longs, at_least=shorts, then=add(each.long for each in own), otherwise=add(each.short for each in own)
             )
-            share = _share(part, greatest(longs, shorts), if_none=float(region == home))
+            share = quotient(part, greatest(longs, shorts), of_nothing=float(region == home))
             amount = graph.add(f"currency.region.{region}", REGIONS[region], amount * share, rule)
         within = [block for block in blocks if block.region == region]
         owed = []
@@ -148,10 +160,6 @@ def _allocate(graph: Graph, inputs: Inputs, positions: Mapping[str, _Position], 
             owed.append(graph.add(code, in_block("Liabilities", block), floored(inputs.total(LIABILITIES, code)), rule))
         for block, part in zip(within, owed, strict=True):
             allotted = (
-                amount * _share(part, add(owed), if_none=float(block == within[0])) if len(within) > 1 else amount
+                amount * quotient(part, add(owed), of_nothing=float(block == within[0])) if len(within) > 1 else amount
             )
             graph.add(f"market.currency{block.suffix}", in_block("Currency risk", block), allotted, rule, total=True)
-
-
-def _share(part: Expression, whole: Expression, *, if_none: float) -> Expression:
-    return choose(0, at_least=whole, then=if_none, otherwise=part / whole)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from lifecap.lines.capital_return import Detail
-from lifecap.lines.expression import Expression, add, choose, floored, greatest, line, number, setting
+from lifecap.lines.expression import Expression, add, choose, floored, greatest, line, number, quotient, setting
 from lifecap.lines.graph import Graph, Unit
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.canada_licat.blocks import REGIONS, Block
@@ -71,7 +71,7 @@ class InterestRisk:
         liabilities = self._given(block, "initial.liabilities", label, rule)
         dividends = self._given(block, "initial.dividends", "Dividends at initial rates, before restating", rule)
         left = (number(1) - share_not_passed(block, terms)) * assets - liabilities
-        scale = choose(0, at_least=dividends, then=0, otherwise=floored(left) / dividends)
+        scale = quotient(floored(left), dividends)
         scale = self._add(block, "dividend_scale", "Level adjustment to the dividend scale", scale, rule, "factor")
         self._add(
             block,

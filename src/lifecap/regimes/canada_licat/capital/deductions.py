@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from lifecap.lines.expression import Expression, add, choose, floored, least, line, number
+from lifecap.lines.expression import Expression, add, choose, floored, least, line, number, quotient
 from lifecap.regimes.canada_licat.capital.classification import DEDUCTIONS, NEGATIVE_RESERVES
 from lifecap.regimes.canada_licat.capital.elections import GIVEN_DEDUCTIONS
-from lifecap.regimes.canada_licat.capital.pages import Pages, share
+from lifecap.regimes.canada_licat.capital.pages import Pages
 
 
 def tier1_deductions(pages: Pages) -> Expression:
@@ -81,7 +81,7 @@ def _deferred_tax(pages: Pages) -> list[str]:
         if pages.elections.deferred_tax_offsets:
             left = floored(assets - floored(liabilities))
             owed = liabilities + on_intangibles + on_pensions
-            subject = choose(owed, at_least=assets, then=0, otherwise=share(line(f"{entity}.net"), assets))
+            subject = choose(owed, at_least=assets, then=0, otherwise=quotient(line(f"{entity}.net"), assets))
         graph.add(f"{entity}.net", "Assets net of eligible liabilities", left, rule)
         label = "Share of each asset that is tested: none, in a net liability position"
         tested = graph.add(f"{entity}.tested", label, subject, rule, unit="factor")

@@ -4,24 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from lifecap.lines.capital_return import Detail
-from lifecap.lines.expression import Expression, Term, choose, number, setting
-from lifecap.lines.graph import Graph
-from lifecap.lines.parameters import Parameters
+from lifecap.lines.expression import Expression, setting
 from lifecap.regimes.canada_licat.capital.elections import CapitalElections
-from lifecap.regimes.details import Inputs
+from lifecap.regimes.pages import BasePage
 
 
 @dataclass(frozen=True)
-class Pages:
-    graph: Graph
-    inputs: Inputs
-    parameters: Parameters
+class Pages(BasePage):
     elections: CapitalElections
-
-    def booked(self, detail: Detail, code: str, label: str, rule: str) -> Expression:
-        """A line that totals the detail rows filed under it."""
-        return self.graph.add(code, label, self.inputs.total(detail, code), rule)
 
     def given(self, code: str, label: str, key: str, amount: float, rule: str) -> Expression:
         """A line that holds an amount from close.toml."""
@@ -38,7 +28,3 @@ class Pages:
         return self.graph.charge(
             code, label, exposure, self.parameters[name], self.parameters.get(name).rule, floor=True
         )
-
-
-def share(part: Expression, whole: Expression, *, of_nothing: Term = 0) -> Expression:
-    return choose(number(0), at_least=whole, then=of_nothing, otherwise=part / whole)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from lifecap.lines.expression import Expression, add, choose, floored, least, line, number, setting
+from lifecap.lines.expression import Expression, add, choose, floored, least, line, number, quotient, setting
 from lifecap.regimes.canada_licat.capital.classification import NEGATIVE_RESERVES, REINSURERS
 from lifecap.regimes.canada_licat.capital.elections import FluctuationReserve, ReinsurerTerms
-from lifecap.regimes.canada_licat.capital.pages import Pages, share
+from lifecap.regimes.canada_licat.capital.pages import Pages
 from lifecap.regimes.canada_licat.outline import Reinsurer
 
 
@@ -63,7 +63,7 @@ def _eligible_deposits(pages: Pages, deposits: list[Expression], capital: Expres
         rule, highest = "Section 6.8.1", pages.parameters["eligible_deposits.highest_ratio"]
         before = graph.add("eligible_deposits.capital", "Capital before sections 10.2.6 and 10.2.7", capital, rule)
         buffer = line("solvency_buffer.all" if deposits else "required")
-        ratio = floored(least(share(before + line("surplus_allowance"), buffer, of_nothing=highest), highest))
+        ratio = floored(least(quotient(before + line("surplus_allowance"), buffer, of_nothing=highest), highest))
         graph.add(
             "eligible_deposits.ratio", "Ratio net of all reinsurance, within its limit", ratio, rule, unit="ratio"
         )
@@ -146,7 +146,7 @@ class _Cession:
         excess = floored(number(0) - self["difference"] - affiliates)
         posted = self._booked("letters_posted", "Letters of credit posted", "10.3.1")
         within_limit = least(
-            posted, line("reinsurance.letters_limit") * share(posted, line("reinsurance.letters_posted"))
+            posted, line("reinsurance.letters_limit") * quotient(posted, line("reinsurance.letters_posted"))
         )
         sources = [
             self._add("letters", "Credit for them, within their limit", within_limit, "10.3.1"),
@@ -179,7 +179,7 @@ class _Cession:
             self["excess_assets"] + recourse, floored(owed - self["risk_adjustment"])
         )
         tax = self._pages.parameters["unregistered.tax_adjustment"] * self["negative_canadian"]
-        self._add("tax_adjustment", "Adjustment for income taxes", share(deducted, self["negative"]) * tax, "10.2.5")
+        self._add("tax_adjustment", "Adjustment for income taxes", quotient(deducted, self["negative"]) * tax, "10.2.5")
 
     def _deposits(self) -> None:
         parameters = self._pages.parameters
@@ -196,7 +196,7 @@ class _Cession:
         claimed = self._add("recoverable_claimed", "That, within the reduced negative reserves", claimed, "10.2.6")
         uncovered = floored(claimed - parameters["unregistered.recoverable_limit"] * deposits)
         wanting = self._add("recoverable_wanting", "Of that, not covered by Eligible Deposits", uncovered, "10.2.6")
-        allocated = line("recoverable.unused_limit") * share(wanting, line("reinsurance.recoverable_wanting"))
+        allocated = line("recoverable.unused_limit") * quotient(wanting, line("reinsurance.recoverable_wanting"))
         label = "Amounts recoverable, with a share of the unused limit"
         self._add("recoverable", label, claimed - floored(wanting - allocated), "10.2.6")
 
@@ -212,7 +212,7 @@ class _Cession:
             graph.charge(
                 self[f"{part}_risk"].name,
                 label,
-                used * share(self[part], self["pledged_assets"] + self["letters"]),
+                used * quotient(self[part], self["pledged_assets"] + self["letters"]),
                 self._setting(f"{name}_factor") or parameters[f"collateral.{name}"],
                 "Section 10.3.3",
             )

@@ -14,6 +14,7 @@ from lifecap.lines.expression import (
     least,
     line,
     number,
+    quotient,
     root,
     setting,
 )
@@ -205,7 +206,7 @@ def _add_currency(scenarios: Scenarios) -> None:
         unmatched = assets.get("linked")
         if (owed := f"market.units.owed.{currency.lower()}") in graph.lines:
             funds = line("market.units")
-            backed = choose(0, at_least=funds, then=0, otherwise=line(owed) * line("market.units.assets") / funds)
+            backed = quotient(line(owed) * line("market.units.assets"), funds)
             unmatched = (unmatched or number(0)) - backed
         for name, change in (("rise", move), ("fall", negated(move))):
             each, label, lost = (

@@ -23,7 +23,7 @@ def refusals(context: Context[MarketElections]) -> list[Finding]:
     return [*_elections(context), *_curves(context), *_counterparties(context), *contracts]
 
 
-def _setting(name: str, value: object, message: str) -> Finding:
+def wrong_setting(name: str, value: object, message: str) -> Finding:
     return Finding(message, "close.toml", None, f"solvency2.{name}", str(value))
 
 
@@ -34,7 +34,9 @@ def _unknown(
         known = sorted({each for (each,) in context.warehouse.rows(query) if each})
         for each in given:
             if each not in known:
-                yield _setting(name, each, f"is not {kind}.{suggestion(each, known) or ' Correct it, or take it out.'}")
+                yield wrong_setting(
+                    name, each, f"is not {kind}.{suggestion(each, known) or ' Correct it, or take it out.'}"
+                )
 
 
 def _elections(context: Context[MarketElections]) -> Iterator[Finding]:
@@ -43,13 +45,13 @@ def _elections(context: Context[MarketElections]) -> Iterator[Finding]:
     limit = context.parameters.value_on("market.equity.adjustment.limit", context.settings.valuation_date)
     if limit is not None and abs(chosen.symmetric_adjustment or 0) > limit:
         message = f"is beyond the limit of {limit:g} either way. Give EIOPA's figure as a fraction: 2.86% is 0.0286."
-        yield _setting("symmetric_adjustment", chosen.symmetric_adjustment, message)
+        yield wrong_setting("symmetric_adjustment", chosen.symmetric_adjustment, message)
     blocks = "select distinct coalesce(policies.block, products.block) from policies join products using (product)"
     yield from _unknown(context, "matching_adjustment", chosen.matching_adjustment, "a block of policies", blocks)
     forwards = "select contract_id from derivatives where finer_kind = 'forward_purchase'"
     yield from _unknown(context, "forward_durations", chosen.forward_durations, "a forward_purchase", forwards)
     if chosen.qualifying_mortgages and euro_rate(context) is None:
-        yield _setting("qualifying_mortgages", "true", "has a limit in euros. Add a rate for EUR to fx.csv.")
+        yield wrong_setting("qualifying_mortgages", "true", "has a limit in euros. Add a rate for EUR to fx.csv.")
 
 
 def _curves(context: Context[MarketElections]) -> Iterator[Finding]:
@@ -68,9 +70,9 @@ def _curves(context: Context[MarketElections]) -> Iterator[Finding]:
                 message = (
                     f"has no known extrapolation. Give ufr and liquid_to under [solvency2.extrapolation.{currency}]."
                 )
-                yield _setting("volatility_adjustment" if adjustment else "extrapolation", currency, message)
+                yield wrong_setting("volatility_adjustment" if adjustment else "extrapolation", currency, message)
         except CurveError as error:
-            yield _setting("extrapolation", currency, f"can't be extrapolated: {error}.")
+            yield wrong_setting("extrapolation", currency, f"can't be extrapolated: {error}.")
 
 
 def _counterparties(context: Context[MarketElections]) -> Iterator[Finding]:
@@ -84,7 +86,7 @@ def _counterparties(context: Context[MarketElections]) -> Iterator[Finding]:
     )
     for name, party in parties.items():
         if party.rating and party.rating.upper() not in (*scale, "NR"):
-            yield _setting(
+            yield wrong_setting(
                 f"counterparties.{name}.rating", party.rating, "is not a long-term rating. Write it as A- or A3."
             )
         yield from _unknown(
@@ -100,4 +102,4 @@ def _counterparties(context: Context[MarketElections]) -> Iterator[Finding]:
     ]
     for (kind, given), count in Counter(listed).items():
         if count > 1:
-            yield _setting("counterparties", given, f"is the {kind} of more than one counterparty. Keep one.")
+            yield wrong_setting("counterparties", given, f"is the {kind} of more than one counterparty. Keep one.")

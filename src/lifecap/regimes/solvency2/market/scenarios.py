@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from lifecap.lines.capital_return import Detail
-from lifecap.lines.expression import Expression, add, choose, floored, greatest, least, line, number
+from lifecap.lines.expression import Expression, add, choose, floored, greatest, least, line, number, quotient
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.details import Inputs
@@ -81,7 +81,7 @@ class Scenarios:
     def _units_follow(self, code: str, label: str, loss: Expression, rule: str) -> Expression:
         """Policyholders bear no more than the funds lose. Beyond the outer levels, the nearest slope goes on."""
         funds = line("market.units")
-        share = choose(0, at_least=funds, then=0, otherwise=loss / funds)
+        share = quotient(loss, funds)
         fall = self.graph.add(f"{code}.fund_fall", f"{label}: fall in the funds", share, rule, unit="ratio")
         released = []
         for low, (start, end) in zip(_LEVELS[1:], pairwise(_FALLS), strict=True):
