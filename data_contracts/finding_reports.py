@@ -7,6 +7,7 @@ from typing import Any
 
 from lifecap.close.findings import Finding, file_row
 from lifecap.close.warehouse import Warehouse
+from lifecap.filings.formula_mark import FORMULA_START
 
 _RANK = "list_position(['error', 'warning', 'info'], severity)"
 
@@ -46,7 +47,7 @@ def summarise(
 
 def inert(cell: str) -> str:
     """A cell that a spreadsheet would run as a formula gets a leading apostrophe."""
-    runs = rf"regexp_matches({cell}, '^\s*[=+@-]') and try_cast({cell} as double) is null"
+    runs = f"regexp_matches({cell}, '^{FORMULA_START}') and try_cast({cell} as double) is null"
     return f"if({runs}, chr(39) || {cell}, {cell})"
 
 

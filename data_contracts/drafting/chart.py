@@ -13,6 +13,7 @@ from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.drafting.vocabulary import suggested_item
 from lifecap.data_contracts.headers import plain
 from lifecap.data_contracts.review import REVIEW, TO_DO
+from lifecap.filings.formula_mark import FORMULA_START
 
 HEADER = ("account", "name", "item", "review", "reason")
 Account = tuple[str, str, str, float]  # its code, name, type and balance
@@ -34,7 +35,7 @@ def drafted_rows(accounts: Sequence[Account], known: Collection[str]) -> list[di
             item, reason = suggested_item(name or account, account_type, balance)
             cells = (
                 _kept_by_excel(account),
-                re.sub(r"^(?=[=+@-])", "'", name),
+                re.sub(f"^(?={FORMULA_START})", "'", name),
                 item,
                 REVIEW if item else TO_DO,
                 reason,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import typer
 
+from lifecap.lines.wording import count_of
 from lifecap.pipelines.cli.options import RESULTS, Out
 
 app = typer.Typer()
@@ -20,7 +21,7 @@ def views(out: Out = RESULTS) -> None:
     for problem in refreshed.problems:
         complain(f"error: {problem} Its figures are left out of the views.")
     read = refreshed.closes - len(refreshed.problems)
-    say(f"Views of {read:,} {'close' if read == 1 else 'closes'}: {refreshed.database}")
+    say(f"Views of {count_of(read, 'close')}: {refreshed.database}")
     say(f"  They are {', '.join(VIEWS)}.")
     say("  Open it read-only, or load the Parquet files beside it. Each run and signature refreshes them.")
     raise typer.Exit(int(bool(refreshed.problems)))

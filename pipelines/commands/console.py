@@ -14,6 +14,7 @@ from typing import Any
 from lifecap.close.stage import VALIDATION
 from lifecap.data_contracts.checks import EVERY_CHECK
 from lifecap.data_contracts.review import advice_for
+from lifecap.lines.wording import count_of
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 ROWS_PER_KIND = 20
@@ -70,7 +71,7 @@ def show_findings(kinds: list[dict[str, Any]]) -> None:
         for finding in kind["examples"]:
             complain(f"{label}{finding}" + (f" [{kind['check']}]" if ruled else ""))
         if (hidden := kind["count"] - len(kind["examples"])) > 0:
-            complain(f"  and {hidden:,} more {'row' if hidden == 1 else 'rows'} like that")
+            complain(f"  and {count_of(hidden, 'more row')} like that")
     _show_marks(marks)
 
 
@@ -80,7 +81,7 @@ def _show_marks(kinds: list[dict[str, Any]]) -> None:
         groups[kind["file"], advice_for(kind["examples"][0])].append(kind)
     for (file, advice), group in sorted(groups.items()):
         count = sum(kind["count"] for kind in group)
-        complain(f"error: {file} has {count:,} {'line' if count == 1 else 'lines'} {advice}")
+        complain(f"error: {file} has {count_of(count, 'line')} {advice}")
         shown = sorted((each for kind in group for each in kind["examples"]), key=lambda each: each.row)[:ROWS_PER_KIND]
         for each in shown:
             complain(f"  row {each.row}: {each.value or each.column}".removesuffix(": None").removesuffix(": "))
@@ -89,5 +90,4 @@ def _show_marks(kinds: list[dict[str, Any]]) -> None:
 
 
 def counted(kinds: list[dict[str, Any]], severity: str) -> str:
-    count = sum(kind["count"] for kind in kinds if kind["severity"] == severity)
-    return f"{count:,} {severity}{'' if count == 1 else 's'}"
+    return count_of(sum(kind["count"] for kind in kinds if kind["severity"] == severity), severity)

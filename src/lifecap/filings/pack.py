@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lifecap.lines.dates import long_date
+from lifecap.lines.wording import count_of
 
 Record = dict[str, Any]
 
@@ -62,7 +63,7 @@ def _waived(waiver: Record) -> str:
     listed = ", ".join(named[:20]) + (f" and {len(named) - 20:,} more" if len(named) > 20 else "")
     text = f"{waiver['by']} waived {waiver['check']} for {listed or 'every row'}"
     text += "".join(f" {word} {long_date(waiver[word])}" for word in ("on", "until") if waiver[word])
-    effect = f"It covers {waiver['findings']:,} finding{'' if waiver['findings'] == 1 else 's'}."
+    effect = f"It covers {count_of(waiver['findings'], 'finding')}."
     if waiver["expired"]:
         effect = "It has run out, and is not applied."
     return f"{text}: {waiver['reason'].rstrip('.')}. {effect}"

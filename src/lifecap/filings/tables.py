@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import csv
 import math
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TextIO
 
+from lifecap.filings.formula_mark import marked
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.templates import place_of
 
 # A regime's return or, where it has none, its status: refused or stale.
 Returns = Mapping[str, CapitalReturn | str]
-_FORMULA = re.compile(r"^(?=\s*[=+@-])(?!-[\d.]+(e[+-]?\d+)?$)")
 
 
 def unrounded(amount: float) -> str:
@@ -28,8 +27,8 @@ def write_table(path: Path, header: Sequence[str], rows: Iterable[Sequence[str]]
 
 def write_rows(file: TextIO, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Text that a spreadsheet would run as a formula, as a label that starts with a user's name may be, gets a mark."""
-    marked = ([_FORMULA.sub("'", cell) for cell in row] for row in rows)
-    csv.writer(file, lineterminator="\n").writerows([header, *marked])
+    safe = ([marked(cell) for cell in row] for row in rows)
+    csv.writer(file, lineterminator="\n").writerows([header, *safe])
 
 
 def write_summary(path: Path, returns: Returns) -> None:

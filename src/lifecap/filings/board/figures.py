@@ -17,6 +17,7 @@ from lifecap.lines.adjustments import ENTERED
 from lifecap.lines.dates import long_date
 from lifecap.lines.expression import Expression, render
 from lifecap.lines.side_by_side import Column
+from lifecap.lines.wording import count_of
 
 _FEW = 4  # inputs, which stay in their formula's order
 
@@ -151,7 +152,7 @@ class Figures:
             return vars(Given(f"[{leaf.name}]", f"{leaf.value:,.15g}", source))
         rows = self._chapter.source_rows.get((leaf.detail, leaf.name), [])
         count = rows[0]["count"] if rows else 0
-        label = f"Total {leaf.column} of {count:,} source row{'' if count == 1 else 's'}"
+        label = f"Total {leaf.column} of {count_of(count, 'source row')}"
         source = f"The {len(rows)} largest follow. All are in {leaf.detail}, in close.duckdb" * (count > len(rows))
         return vars(Given(label, exactly(leaf.value), source)) | {"rows": [_row(row, leaf.column) for row in rows]}
 
