@@ -19,7 +19,11 @@ from lifecap.pipelines.store import FORMAT_VERSION, json_bytes, sha256
 from support import SAMPLE, edit, publish, published_lines, read_csv
 
 FORMATS = Path(__file__).with_name("formats")
-ARCHIVES = {"1_first_release.tar.xz": "4c48e8e536e23c1bb45fce0ca6ce02b707656b5291fe14251911fe6e00a401de"}
+ARCHIVES = {
+    "1_first_release.tar.xz": "4c48e8e536e23c1bb45fce0ca6ce02b707656b5291fe14251911fe6e00a401de",
+    # Over the first: both signed, the group restated, and a next quarter with an adjustment of 5,000, signed too.
+    "1_signed_and_restated.tar.xz": "a5465e5d5e154097939b6cf7fff4adef480de4983f7022df244bbc1cba7b60aa",
+}
 CLOSE, GROUP, NEXT = Path("out/sample/2025-12-31"), Path("out/@groups/sample_group/2025-12-31"), "2026-03-31"
 EXPECTED = {row["line"]: float(row["amount"]) for row in read_csv(SAMPLE / "expected.csv")}
 SIGNERS = ("--preparer", "The actuary", "--reviewer", "The CFO", "--acknowledge", "all")
@@ -28,7 +32,7 @@ SIGNERS = ("--preparer", "The actuary", "--reviewer", "The CFO", "--acknowledge"
 def unpack(name):
     assert sha256(FORMATS / name) == ARCHIVES[name], "A stored format's fixture must never change."
     with tarfile.open(FORMATS / name) as archive:
-        archive.extractall("out", filter="data")
+        archive.extractall("out", filter="data")  # the filter leaves each file writable
 
 
 def contents(folder):
@@ -129,6 +133,23 @@ def test_the_next_quarter_reads_it(first):
     assert manifest["checks"]["results"]["totals_follow_the_last_close"] == "passed"
     with duckdb.connect(later / "close.duckdb", read_only=True) as database:  # all is as it was then
         assert database.execute("select max(abs(change)) from drift").fetchone() == approx((0,))
+
+
+def test_signatures_restatements_and_kept_closes_still_hold(first, done, lifecap, tmp_path):
+    unpack("1_signed_and_restated.tar.xz")
+    later = CLOSE.with_name(NEXT)
+    assert "The CFO" in done("verify", CLOSE, "--hashes-only")
+    assert "version 2" in done("verify", GROUP)
+    assert "Restated by The CFO" in api.open_results(GROUP).path.joinpath("report.html").read_text(encoding="utf-8")
+    assert done("status", "--out", "out").split()[2:5] == ["sample", "signed", "signed"]
+    assert "2,796,81" in done("explain", later, "bahamas", "asset_default")  # 2,791,812 and 5,000
+    assert not api.open_results(later).allocation().empty
+    done("views", "--out", "out")
+    status, _, errors = lifecap("run", extracts(NEXT), "--out", "out")
+    assert status == 1 and "adjustments.csv is gone" in errors
+
+    said = done("verify", shutil.copytree(later, tmp_path / "alone" / NEXT))
+    assert "Recomputation: passed" in said and "not proved" not in said
 
 
 @pytest.fixture(params=["everywhere", "in the manifest alone"])
