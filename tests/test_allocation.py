@@ -187,6 +187,17 @@ def test_the_us_covariance_by_hand(books):
     assert found["S1"] == approx(0.5 * 1.03 * other**2 / (stock**2 + other**2) ** 0.5)
 
 
+def test_currency_risk_from_the_ledger_reaches_holdings_and_products(books):
+    """2% of the net position in US dollars. The reserve also bears 1% for its interest margin."""
+    for value in (3000, 1000):
+        books.holding("equity", value, listing="main", currency="USD")
+    books.product("ABROAD").policy("ABROAD", reserve=500, currency="USD").account("ordinary_shares", -5000)
+    result = books.compute()
+    allocate(result.warehouse, [result.filed])
+    found = result.warehouse.rows("select item, matching from allocation where view in ('holding', 'product') and own")
+    assert dict(found) == approx({"S0": 60, "S1": 20, "ABROAD": -10 + 5})
+
+
 def test_rows_that_do_not_add_up_are_caught_and_left_out(books):
     result = books.holding("equity", 500, listing="main", country="BS").account("ordinary_shares", -900).compute()
     result.warehouse.execute("update bahamas_assets set exposure = 2 * exposure")

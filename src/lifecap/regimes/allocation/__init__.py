@@ -102,6 +102,7 @@ def _rows_from_the_graph(filed: CapitalReturn, standing: Standing, found: Margin
 def _add_holders(warehouse: Warehouse, weights: list[tuple[Any, ...]]) -> None:
     warehouse.create_from_rows("allocation_weights", _WEIGHTS, weights, temp=True)
     warehouse.execute(ROW_HOLDERS)
+    warehouse.execute(_HERE / "control_parts.sql")
     tables = sorted({detail for _, detail, *_ in weights})
     warehouse.execute(across_details(_HERE / "borne.sql", tables), {"tables": tables})
     warehouse.execute(_HERE / "views.sql", {"gathered": list(_GATHERED), "labels": list(_GATHERED.values())})

@@ -10,11 +10,16 @@ with weighed as (
     join allocation_weights as weight using (detail, line)
     -- What close.toml gives for a product is described by its code.
     left join (select product from products) on product = description
+),
+
+holders as (
+    from control_parts
+    union all select *, 1 from row_holders anti join control_parts using (source_file, source_row)
 )
 
 select
     regime, coalesce(side, if(product is null, 'none', 'product')) as side, coalesce(name, product) as name, holding,
-    exact_sum(figure * whole) as amount, exact_sum(figure * matching) as matching
+    exact_sum(figure * whole * coalesce(part, 1)) as amount, exact_sum(figure * matching * coalesce(part, 1)) as matching
 from weighed
-left join row_holders using (source_file, source_row)
+left join holders using (source_file, source_row)
 group by all
