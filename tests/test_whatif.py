@@ -110,11 +110,76 @@ def test_a_sale_realizes_a_gain_that_a_statutory_ledger_defers(mixed):
     assert deferred == common | {"interest_maintenance_reserve": -40, "deferred_tax_liabilities": -10}
 
 
+def test_a_statutory_ledger_admits_no_new_deferred_tax_asset(mixed):
+    """The loss is 100, and the ledger's deferred tax liability 10."""
+    found = entries(mixed, {"type": "sell", "security_id": "FUND", "share": 1, "discount": 0.1}, basis="statutory")
+    assert found == {"investments": -1000, "cash": 900, "deferred_tax_liabilities": 10, "retained_earnings": 90}
+
+
 def test_a_downgrade_reaches_designations_and_funds(mixed):
     query = """select rating_sp, naic_designation, market_value from investments where security_id = 'FAIR'
         union all select rating_sp, null, weight from fund_holdings where rating_sp is not null order by all"""
     _, rows = entries(mixed, {"type": "downgrade", "notches": 3, "share": 0.25}, table=query)
     assert rows == [("A", "1.F FE", 750), ("BB", None, 0.1), ("BBB", "2.B", 250), ("BBB", None, pytest.approx(0.3))]
+
+
+@pytest.fixture(scope="module")
+def ceding(tmp_path_factory):
+    """In Jamaica, with tax at 25%. Its cash is all among the holdings, and a US dollar is worth 100."""
+    folder = tmp_path_factory.mktemp("ceding")
+    books = Books(folder / "extracts", regime="jamaica")
+    books.settings, books.rates["USD"], books.plug = "tax_rate = 0.25", 100, "ordinary_shares"
+    books.holding("cash", 3000).holding("equity", 9000, listing="main", country="JM")
+    for code, currency, scale in (("HOME", "JMD", 100), ("ABROAD", "USD", 1)):
+        books.product(code, "endowment", "lapse = 0")
+        books.policy(code, sum_assured=20 * scale, reserve=20 * scale, currency=currency)
+    books.treaty("OLD", "quota_share", 0.5, product="ABROAD")
+    books.row("reinsurers", reinsurer="OLD Re", registered_in="JM", rating="AA", balance=1200)
+    books.row("reinsurers", reinsurer="Idle Re", registered_in="JM", rating="AA", balance=0)
+    books.account("reinsurance_assets", 1200, currency="USD").account("risk_adjustment", -400)
+    return full_run(books.account("deferred_tax_temporary", 100).write(), folder)
+
+
+def test_a_gain_reverses_the_deferred_tax_asset_first(ceding):
+    found = entries(ceding, {"type": "equities", "change": 0.1})
+    tax = {"deferred_tax_temporary": -100, "deferred_tax_liabilities": -125}
+    assert found == {"investments": 900, "unrealized_gains": -675, **tax}
+
+
+@pytest.mark.parametrize("shortfall", ["sell", "borrow", "refuse"])
+def test_cash_among_the_holdings_is_spent_before_anything_is_sold(ceding, shortfall):
+    query = "select market_value from investments order by source_row"
+    found, held = entries(ceding, {"type": "dividend", "amount": 1200}, table=query, shortfall=shortfall)
+    assert found == {"investments": -1200, "retained_earnings": 1200} and held == [(1800,), (9000,)]
+
+
+def test_all_that_a_reinsurer_owes_follows_its_currency(ceding):
+    query = "select balance from reinsurers order by source_row"
+    found, rows = entries(ceding, {"type": "fx", "change": -0.1}, table=query)
+    assert found["reinsurance_assets"] == -120 and [each for (each,) in rows] == pytest.approx([1080, 0])
+
+
+def test_a_treaty_at_its_reserve_leaves_the_surplus_allowance(ceding):
+    treaty = {"type": "treaty", "treaty_id": "T", "product": "HOME", "kind": "quota_share", "share": 0.5}
+    [effect] = what_if(ceding, treaty | {"reinsurer": "Idle Re"}).effects
+    assert effect.after.available == pytest.approx(effect.before.available)
+    assert not any("understated" in text or "not registered" in text for text in effect.cautions)
+    with applied(ceding, scenarios_from({"action": [treaty | {"reinsurer": "OLD Re"}]}).scenarios[0]) as books:
+        assert "capital is understated" in " ".join(books.cautions["jamaica"])
+        assert "OLD Re is not registered in CA" in " ".join(books.cautions["canada_licat"])
+
+
+def test_a_reinsurer_that_only_the_treaties_name_keeps_its_balance(ceding):
+    treaty = {"type": "treaty", "treaty_id": "T", "product": "HOME", "kind": "quota_share", "share": 0.5}
+    treaty |= {"reinsurer": "OLD Re", "rating": "A", "registered_in": "JM"}
+    rows = ceding.warehouse.execute("delete from reinsurers returning *").df()
+    ceding.outdate(["reinsurers"])
+    try:
+        _, listed = entries(ceding, treaty, table="select reinsurer, rating, balance from reinsurers")
+    finally:
+        ceding.warehouse.execute_on_frame("insert into reinsurers from frame", rows)
+        ceding.outdate(["reinsurers"])
+    assert listed == [("OLD Re", "A", pytest.approx(1200 + 1000))]
 
 
 def test_cash_can_be_borrowed(mixed):
@@ -209,15 +274,22 @@ def limit(rerun, *actions, **goal):
 
 
 def test_the_largest_dividend_keeps_the_target(simple):
-    found = limit(simple, {"type": "dividend"}, ratio="180%")
-    assert found.outcome == "found" and found.size == pytest.approx(1000 - 1.8 * 400, abs=0.01)
-    assert found.position.ratio >= 1.8 and found.reruns <= 9
+    """1,000 - 1.8006 x 400 is 279.76, so 280 would miss it."""
+    found = limit(simple, {"type": "dividend"}, ratio="180.06%")
+    assert (found.outcome, found.size, found.text) == ("found", 279, "Pay a dividend of 279.")
+    assert found.position.ratio >= 1.8006 and found.reruns <= 9
 
 
 def test_the_fall_that_costs_a_level(simple):
     """(1,000 - 2,000 x) / (400 (1 - x)) is 1.5 where x is 2/7."""
     found = limit(simple, {"type": "equities", "change": -0.9})
-    assert found.size == pytest.approx(-2 / 7, abs=1e-4) and found.position.level == "adequate"
+    assert (found.size, found.position.level) == (-0.2857, "adequate")
+
+
+def test_a_limit_is_found_short_of_a_size_that_is_refused(simple):
+    """A sale of x loses 0.9 x, and leaves 400 - 0.2 x required. More than 2,000 can't be sold."""
+    fire_sale = {"type": "sell", "asset_class": "equity", "amount": 4000, "discount": "90%"}
+    assert limit(simple, fire_sale, ratio=1).size == (1000 - 400) // (0.9 - 0.2)
 
 
 def test_a_limit_says_when_there_is_none(simple):

@@ -15,6 +15,8 @@ from support import edit
 
 BONDS = ("corporate_bond", "government_bond")
 AMOUNTS = ["market_value", "book_value", "par"]
+NEW_DEBT = {"instrument_id": "NEW", "item": "subordinated_debt", "issue_date": "2025-12-31", "fully_paid": "yes"}
+NEW_DEBT |= {"subordinated": "yes", "holder_can_redeem": "no", "can_accelerate": "no"}
 
 
 @pytest.fixture(scope="module")
@@ -100,10 +102,7 @@ def test_spreads_and_new_debt(closed, tmp_path):
     books.post("retained_earnings", -gain)
     books["curves"].loc[books["curves"]["curve"] == "corporate_spread", "rate"] += 0.008
     terms = {"amount": 500_000, "currency": "USD", "maturity_date": "2045-12-31", "payments": "mandatory"}
-    usual = {"fully_paid": "yes", "subordinated": "yes", "holder_can_redeem": "no", "can_accelerate": "no"}
-    books.add(
-        "capital_instruments", instrument_id="NEW", item="subordinated_debt", issue_date="2025-12-31", **terms, **usual
-    )
+    books.add("capital_instruments", **NEW_DEBT, **terms)
     books.post("subordinated_debt", -500_000 * books.rates["USD"], "USD")
     books.post("cash", 500_000 * books.rates["USD"])
     actions = {"type": "spreads", "shift": "80bp"}, {"type": "issue_debt", **terms}
@@ -127,6 +126,20 @@ def test_property_and_a_quota_share(closed, tmp_path):
     books.post("retained_earnings", 50_000 - asset)
     treaty = {"type": "treaty", "initial_premium": 50_000, **terms, **reinsurer}
     check(closed("solvency2"), books, {"type": "property", "change": "-20%"}, treaty)
+
+
+def test_an_election_and_debt_that_is_not_own_funds(closed, tmp_path):
+    books = Edited("solvency2", tmp_path)
+    edit(books.folder / "close.toml", "symmetric_adjustment = 0.025", "symmetric_adjustment = -0.1")
+    terms = {"amount": 100_000, "maturity_date": "2045-12-31", "payments": "mandatory"}
+    books.add("capital_instruments", **NEW_DEBT, **terms, currency="EUR")
+    books.post("subordinated_debt", -100_000)
+    books.post("cash", 100_000)
+    elect = {"type": "elect", "regime": "solvency2", "elections": {"symmetric_adjustment": -0.1}}
+    [effect] = check(closed("solvency2"), books, elect, {"type": "issue_debt", **terms}).effects
+    said = " ".join(effect.cautions)
+    assert "not capital, rise by 100,000" in said and "cash rises by 100,000" in said
+    assert "symmetric_adjustment" not in said
 
 
 def test_a_downgrade_of_part_and_a_devaluation(closed, tmp_path):

@@ -57,17 +57,21 @@ class Accounting(Table):
     holdings: Literal["as_booked", "market", "cost"] = "as_booked"
     gains: Literal["unrealized_gains", "retained_earnings"] = "unrealized_gains"
     csm_absorbs: bool = True
-    tax: Literal["full", "no_new_asset", "none"] = "full"
+    tax: Literal["full", "no_new_asset", "none"] | None = None
     shortfall: Literal["sell", "borrow", "refuse"] = "sell"
     units_in_equities: Share = 1.0
 
 
 class Action(Table):
     type: ClassVar[str]
-    sized_by: ClassVar[str] = ""  # the key that a search for a limit varies
+    sizes: ClassVar[tuple[str, ...]] = ("",)  # a search for a limit varies whichever of these keys is given
 
     def in_words(self) -> str:
         raise NotImplementedError
+
+    @property
+    def sized_by(self) -> str:
+        return next((key for key in self.sizes if getattr(self, key, None) is not None), self.sizes[0])
 
     def size(self) -> float | None:
         return getattr(self, self.sized_by, None)
@@ -111,7 +115,7 @@ class WithCells(Action):
 
 
 class Buy(WithCells):
-    type, sized_by = "buy", "amount"
+    type, sizes = "buy", ("amount",)
     security_id: Text
     amount: Money | None = None
 
@@ -122,7 +126,7 @@ class Buy(WithCells):
 
 
 class Sell(Selecting):
-    type = "sell"
+    type, sizes = "sell", ("amount", "par", "share")
     amount: Money | None = None
     par: Money | None = None
     share: Part | None = None
@@ -135,19 +139,13 @@ class Sell(Selecting):
             raise ValueError(f"needs at least one of {', '.join(Selecting.model_fields)}, to say what is sold")
         return self
 
-    def size(self) -> float | None:
-        return self.amount or self.par or self.share
-
-    def sized(self, size: float) -> Self:
-        return self.model_copy(update={"amount" if self.amount else "par" if self.par else "share": size})
-
     def in_words(self) -> str:
         size = percent(self.share) if self.share else shown(self.amount or self.par or 0) + " par" * bool(self.par)
         return f"Sell {size} of {self.chosen('')}" + f", {percent(self.discount)} below market" * bool(self.discount)
 
 
 class Downgrade(Selecting):
-    type, sized_by = "downgrade", "share"
+    type, sizes = "downgrade", ("share",)
     notches: Annotated[int, Field(ge=1, le=20, strict=True)] | None = None
     to: Text | None = None
     share: Part = 1.0
@@ -171,7 +169,7 @@ class Downgrade(Selecting):
 
 
 class Rates(Action):
-    type, sized_by = "rates", "shift"
+    type, sizes = "rates", ("shift",)
     shift: Shift | None = None
     terms: list[Annotated[float, Field(gt=0, le=150)]] = Field(default_factory=list)
     shifts: list[Shift] | None = None
@@ -197,7 +195,7 @@ class Rates(Action):
 
 
 class Spreads(Selecting):
-    type, sized_by = "spreads", "shift"
+    type, sizes = "spreads", ("shift",)
     shift: Shift
 
     def in_words(self) -> str:
@@ -205,7 +203,7 @@ class Spreads(Selecting):
 
 
 class Prices(Selecting):
-    sized_by = "change"
+    sizes = ("change",)
     change: Change
 
     def in_words(self) -> str:
@@ -221,7 +219,7 @@ class Property(Prices):
 
 
 class Fx(Action):
-    type, sized_by = "fx", "change"
+    type, sizes = "fx", ("change",)
     change: Change
     currency: Codes = Field(default_factory=list)
 
@@ -249,7 +247,7 @@ AssumptionName = Literal[
 
 
 class Assumption(Action):
-    type = "assumption"
+    type, sizes = "assumption", ("change", "plus")
     assumption: AssumptionName
     change: Change | None = None
     plus: Shift | None = None
@@ -265,12 +263,6 @@ class Assumption(Action):
             raise ValueError("moves expense_inflation, which all products share. Take out product and kind")
         return self
 
-    def size(self) -> float | None:
-        return self.plus if self.change is None else self.change
-
-    def sized(self, size: float) -> Self:
-        return self.model_copy(update={"plus" if self.change is None else "change": size})
-
     def in_words(self) -> str:
         how = points(self.plus or 0) if self.change is None else percent(self.change, "+")
         where = ", ".join([*self.product, *self.kind])
@@ -278,7 +270,7 @@ class Assumption(Action):
 
 
 class Treaty(WithCells):
-    type, sized_by = "treaty", "share"
+    type, sizes = "treaty", ("share",)
     treaty_id: Text
     reinsurer: Text
     product: Annotated[Texts, Field(min_length=1)]
@@ -294,7 +286,7 @@ class Treaty(WithCells):
 
 
 class Dividend(Action):
-    type, sized_by = "dividend", "amount"
+    type, sizes = "dividend", ("amount",)
     amount: Money | None = None  # a search for a limit needs none
 
     def in_words(self) -> str:
@@ -302,7 +294,7 @@ class Dividend(Action):
 
 
 class IssueDebt(WithCells):
-    type, sized_by = "issue_debt", "amount"
+    type, sizes = "issue_debt", ("amount",)
     amount: Money
     senior: bool = False
 

@@ -120,4 +120,4 @@ def _changed(books: Books, basis: Basis, products: list[str], action: Assumption
     except ValidationError as invalid:
         error = invalid.errors()[0]
         message = f"takes {'.'.join(map(str, error['loc']))} out of its range: {error['msg']}. Give a smaller change."
-        raise books.place.refusal("plus" if action.change is None else "change", action.size(), message) from invalid
+        raise books.place.refusal(action.sized_by, action.size(), message) from invalid

@@ -23,6 +23,7 @@ from lifecap.valuation.curves import Curve
 SQL = Path(__file__).with_name("sql")
 GENERAL = "non_participating"
 NIL = 1e-6
+DEFERRED_TAX_ASSET = "deferred_tax_temporary"
 _ITEMS = {item.name: item for item in ledger_items()}
 _ACCRUED = "accrued_investment_income"
 
@@ -36,10 +37,12 @@ class Books:
         self.notes: dict[str, None] = {}
         self.cautions: dict[str, dict[str, None]] = defaultdict(dict)  # by regime
         self.bought: list[int] = []
+        self.issued: list[str] = []  # capital instruments
         self.elected: set[tuple[str, str]] = set()  # each regime and election
         self.followed: set[tuple[str, str]] = set()  # the same, of those that followed the ledger
         self.pays_a_dividend = False
         self.earnings = "head_office_account" if self.has("head_office_account") else "retained_earnings"
+        self.tax_rate = 0.0 if accounting.tax == "none" else self.settings.tax_rate or 0.0
         self._taxable: dict[str, float] = defaultdict(float)  # gains, by the item that took them
         self._booked = 0  # how many of the entries have been balanced
         self._listed, self._ceded = self._totals()
@@ -50,6 +53,9 @@ class Books:
 
     def note(self, text: str) -> None:
         self.notes[text] = None
+
+    def caution(self, regime: str, text: str) -> None:
+        self.cautions[regime][text] = None
 
     def unmoved(self, amount: float, what: str, remedy: str = "") -> None:
         if abs(amount) >= 0.5:
@@ -180,6 +186,9 @@ class Books:
         """The net debit to these sides of the balance sheet."""
         return sum(entry.amount for entry in self.entries[since:] if _ITEMS[entry.item].side in sides)
 
+    def posted(self, *items: str) -> float:
+        return sum(entry.amount for entry in self.entries if entry.item in items)
+
     def charge_tax(self) -> None:
         """Once, on the scenario's net result. Each item of equity bears the tax on what it took."""
         rate, gain = self.settings.tax_rate, sum(self._taxable.values())
@@ -191,19 +200,24 @@ class Books:
             )
             return
         self.action, tax = "Tax", rate * gain
-        from_liability = max(tax, min(self.balance("deferred_tax_liabilities"), 0))
-        if self.accounting.tax == "no_new_asset":
-            tax = from_liability
-        self.post("deferred_tax_liabilities", -from_liability)
-        self.post("deferred_tax_temporary", from_liability - tax)
+        # A gain reverses the asset, and a loss the liability, before either sets up the other.
+        if tax > 0:
+            to_asset = -min(tax, max(self.balance(DEFERRED_TAX_ASSET), 0))
+        else:
+            to_asset = max(-tax + min(self.balance("deferred_tax_liabilities"), 0), 0)
+            if self.accounting.tax == "no_new_asset":
+                tax, to_asset = tax + to_asset, 0
+        self.post("deferred_tax_liabilities", -tax - to_asset)
+        self.post(DEFERRED_TAX_ASSET, to_asset)
         for item, taken in self._taxable.items():
             self.post(item, tax * taken / gain)
         self._booked = len(self.entries)
         self.note(f"Gains and losses bear deferred tax at {percent(rate)}.")
-        if tax < from_liability:
+        if to_asset > 0:
             self.note(
-                f"The loss sets up a deferred tax asset of {shown(from_liability - tax)}, which is taken as "
-                'recoverable and meets each regime\'s own limits. `tax = "no_new_asset"` leaves it out.'
+                f"The loss sets up a deferred tax asset of {shown(to_asset)}, which is taken as "
+                'recoverable. `tax = "no_new_asset"` leaves it out.'
             )
+            self.caution("us_rbc", "All of the new deferred tax asset is taken as admitted, with no test of SSAP 101.")
         elif tax > rate * gain + NIL:
             self.note("The loss is relieved only as far as the ledger's deferred tax liability goes.")

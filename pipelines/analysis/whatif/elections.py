@@ -9,7 +9,7 @@ from lifecap.data_contracts.folder import overlay
 from lifecap.filings.pack import shown
 from lifecap.pipelines.analysis.rerun import EVERYTHING
 from lifecap.pipelines.analysis.whatif.actions import Elect
-from lifecap.pipelines.analysis.whatif.books import Books
+from lifecap.pipelines.analysis.whatif.books import DEFERRED_TAX_ASSET, Books
 from lifecap.regimes.registry import REGIMES
 
 # They go out of date each quarter, but no scenario bears on them.
@@ -43,9 +43,6 @@ def follow_the_ledger(books: Books) -> None:
     """A branch states its balance sheet in close.toml, and would otherwise not feel a scenario at all."""
     assets, liabilities = books.moved("asset"), -books.moved("liability")
 
-    def posted(*items: str) -> float:
-        return sum(entry.amount for entry in books.entries if entry.item in items)
-
     def move(regime: str, table: str, key: str, change: float, *, least: float = 0) -> float:
         """Gives what the amount couldn't take."""
         stated = _stated(books, regime).get(table, {}) if table else _stated(books, regime)
@@ -55,10 +52,10 @@ def follow_the_ledger(books: Books) -> None:
         _set(books, regime, {table: {key: new}} if table else {key: new})
         books.followed.add((regime, table or key))
         name = f"{table}.{key}".lstrip(".")
-        books.cautions[regime][f"The election {name} follows the ledger, by {shown(new - stated[key])}."] = None
+        books.caution(regime, f"The election {name} follows the ledger, by {shown(new - stated[key])}.")
         return float(stated[key] + change - new)
 
-    left = assets - posted("deferred_tax_temporary")
+    left = assets - max(books.posted(DEFERRED_TAX_ASSET), 0)
     for key in ("excess_assets", "statutory_funds", "initial_deposit"):
         left = move("bahamas", "branch", key, left)
     move("bahamas", "branch", "liabilities", liabilities)
@@ -67,7 +64,8 @@ def follow_the_ledger(books: Books) -> None:
         query = "select -exact_sum(balance) from ledger where item = 'unrealized_gains_real_estate'"
         gains = books.warehouse.scalar(query) + stated.get("real_estate_gains_in_reserves", 0)
         move("bahamas", "", "grandfathered_gains", min(gains - grandfathered, 0))
-    move("canada_licat", "branch", "vested_assets", posted("cash", "cash_on_premises", "investments", "derivatives"))
+    vested = books.posted("cash", "cash_on_premises", "investments", "derivatives")
+    move("canada_licat", "branch", "vested_assets", vested)
     move("bermuda_bscr", "", "statutory_assets", assets)
     move("bermuda_bscr", "", "statutory_capital", assets - liabilities)
 

@@ -27,7 +27,8 @@ def gains_item(books: Books) -> str:
 def move_rates(books: Books, action: Rates) -> None:
     holdings = Holdings(books)
     named = books.warehouse.rows("select distinct curve, currency from curves")
-    currencies = {*(code for _, code in named), *holdings.held["currency"], *holdings.under["currency"], books.currency}
+    rows = (holdings.held, holdings.under, books.frame("reconciling_items"), books.frame("derivatives"))
+    currencies = {books.currency, *(code for _, code in named), *(code for each in rows for code in each["currency"])}
     for key, known in (("currency", currencies), ("curve", {name for name, _ in named})):
         for value in getattr(action, key):
             if value not in known:
@@ -43,21 +44,23 @@ def move_rates(books: Books, action: Rates) -> None:
 
     units, earned = Units(books), 0.0
     old = dict.fromkeys(action.currency or currencies, Curve.flat(0)) | books.curves()
+    moves = {code: (old[code], _moved(old[code], action)) for code in action.currency or currencies}
     if action.curve:
         books.note("Only the named curves move, and with them the liabilities that they discount. No asset does.")
     else:
-        moves = {code: (old[code], _moved(old[code], action)) for code in action.currency or currencies}
         _reprice_for_rates(books, holdings, moves)
         earned = units.earned()
         if "solvency2" in books.rerun.base:
             text = "The whole curve moves, its extrapolated part too. To hold the ultimate rate, give shifts by term."
-            books.cautions["solvency2"][text] = None
+            books.caution("solvency2", text)
     with reserves_following(books, sorted({*products, *(units.products if earned else ())})):
         for name, code in moved:
             _move_curve(books, name, code, action)
         if earned:
             units.credit(earned)
-    _move_other_reserves(books, {code: (old[code], new) for code, new in books.curves().items()})
+    if action.curve:
+        moves = {code: (old[code], new) for code, new in books.curves().items()}
+    _move_other_reserves(books, moves)
     books.book(gains_item(books))
 
 
@@ -150,7 +153,7 @@ def move_spreads(books: Books, action: Spreads) -> None:
         require_projection(books, products_in_force(books))
         query = "update curves set rate = rate + $shift where curve = $name"
         books.edit("curves", query, {"shift": action.shift, "name": _SPREAD_CURVE})
-        books.cautions["canada_licat"]["The curve corporate_spread moves too."] = None
+        books.caution("canada_licat", "The curve corporate_spread moves too.")
 
 
 def credit_in(holdings: Holdings, action: Selecting) -> tuple[pd.Series, pd.Series]:

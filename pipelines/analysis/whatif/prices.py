@@ -13,6 +13,7 @@ from lifecap.pipelines.analysis.whatif.revaluation import Units, reprice, repric
 from lifecap.pipelines.analysis.whatif.selection import PROPERTY, Holdings
 
 _OWN_USE, _OWN_USE_GAINS, _PROPERTY_GAINS = "own_use_property", "own_use_property_gains", "unrealized_gains_real_estate"
+_CEDED = "reinsurance_assets"
 _DEBT_FUNDS = ("bond", "cash_equivalent", "government_money_market_fund")
 
 
@@ -83,8 +84,7 @@ def move_property(books: Books, action: Property) -> None:
 def _book_property(books: Books, reserve: str) -> None:
     """A loss uses up the gains that were booked, and the rest is a charge to earnings."""
     if gains_item(books) == "unrealized_gains":
-        after_tax = 1 - (0 if books.accounting.tax == "none" else books.settings.tax_rate or 0)
-        booked = max(-books.balance(reserve), 0) / (after_tax or 1)
+        booked = max(-books.balance(reserve), 0) / (1 - books.tax_rate or 1)
         books.take(reserve, max(books.gain(), -booked))
     books.book()
 
@@ -112,7 +112,9 @@ def move_fx(books: Books, action: Fx) -> None:
     of_fund = under["fund_id"].map(held.groupby("security_id")["currency"].first())
     reprice(books, holdings, pd.Series(dtype=float), growth_of(under["currency"]) / growth_of(of_fund) - 1)
     _revalue_contracts(books, moved, growth)
+    owed, ceded = _reinsurers_balances(books), books.balance(_CEDED)
     _translate_ledger(books, moved, action.change, with_units=not units.are_listed)
+    unlisted = books.balance(_CEDED) - ceded
     # A retention or an expense may be stated in another currency than its policies.
     crossing = 'amounts_in is not null or product in (select product from treaties where retention > 0 or "limit" > 0)'
     products = products_in_force(books, f"({crossing}) and product not in (from own_products)")
@@ -126,10 +128,23 @@ def move_fx(books: Books, action: Fx) -> None:
             with reserves_following(books, units.products):
                 units.credit(earned)
     books.book()
+    _translate_reinsurers(books, owed, unlisted * min(owed.sum() / ceded, 1) if ceded else 0)
     if books.warehouse.scalar("select count(*) from findings where topic = 'currency_split'"):
         books.note(
             "The ledger is not split by currency as the extracts are. Its control totals move as the extracts do."
         )
+
+
+def _reinsurers_balances(books: Books) -> pd.Series:
+    return pd.Series(dict(books.warehouse.rows("select source_row, balance from reinsurers")), dtype=float)
+
+
+def _translate_reinsurers(books: Books, before: pd.Series, gain: float) -> None:
+    """`gain` is on what they owe beyond the ceded reserves. Their rows name no currency, so it goes as those moved."""
+    balances = _reinsurers_balances(books)
+    weights = (balances - before).abs() if (balances != before).any() else balances.abs()
+    if gain and weights.any():
+        books.update("reinsurers", (balances + gain * weights / weights.sum()).to_frame("balance"))
 
 
 def _revalue_contracts(books: Books, moved: list[str], growth: float) -> None:

@@ -9,11 +9,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from lifecap.close.findings import Refusal
+from lifecap.filings.pack import shown
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.scenarios import Effect, Entry, LineChange, Position, ScenarioResult
 from lifecap.pipelines.analysis.rerun import Rerun
 from lifecap.pipelines.analysis.whatif import assumptions, downgrades, elections, interest, prices, trades, treaties
 from lifecap.pipelines.analysis.whatif.books import SQL, Books
+from lifecap.pipelines.analysis.whatif.reserves import products_in_force
 from lifecap.pipelines.analysis.whatif.scenario_file import Scenario
 from lifecap.pipelines.analysis.whatif.treatment import treatment_of
 
@@ -34,6 +36,9 @@ _OTHERS: dict[str, Callable[[Books, Any], None]] = {
     "fx": prices.move_fx,
     "assumption": assumptions.change_assumption,
 }
+_RISE_BINDS = "market.interest.binds"  # in Solvency II
+_UNCOUNTED = ("not_capital.instruments", "own_funds.subordinated.none", "own_funds.preference_shares.none")
+_MARKETS = {"rates", "spreads", "equities", "property", "fx"}
 _HEADLINES = ("available", "required", "ratio")
 
 
@@ -51,6 +56,9 @@ def applied(rerun: Rerun, scenario: Scenario, regimes: Iterable[str] = ()) -> It
             books.place, books.action = step.place, step.action.in_words()
             (_IN_CASH | _OTHERS)[step.action.type](books, step.action)
         trades.find_cash(books, overdrawn)
+        trades.note_idle_cash(books)
+        if _MARKETS & {step.action.type for step in scenario.steps} and products_in_force(books, "participating"):
+            books.note("Participating policies' dividends and bonuses stay, so they share in no market gain or loss.")
         books.charge_tax()
         elections.follow_the_ledger(books)
         yield books
@@ -63,6 +71,8 @@ def result_of(books: Books, scenario: Scenario, *, discard: bool = False) -> Sce
         before = rerun.base[regime]
         if isinstance(before, CapitalReturn):
             cautions = [*books.cautions[regime], *(elections.held_fixed(books, regime) if scenario.steps else ())]
+            if isinstance(after, CapitalReturn):
+                cautions += _surprises(before, after, books.issued)
             effects.append(_effect(before, after, cautions))
     actions = [step.action.in_words() for step in scenario.steps]
     return ScenarioResult(scenario.name, actions, effects, _netted(books.entries), list(books.notes))
@@ -90,15 +100,17 @@ def _effect(before: CapitalReturn, after: CapitalReturn | Refusal, cautions: lis
         (each for each in lines if each.line in printed and each.line not in _HEADLINES),
         key=lambda each: -round(abs(each.change), 2),
     )
+    return Effect(before.regime, before.title, Position.of(before), Position.of(after), "", movers, lines, cautions)
+
+
+def _surprises(before: CapitalReturn, after: CapitalReturn, issued: list[str]) -> Iterator[str]:
+    """What the headline doesn't explain, and the open points that are new or name a new instrument."""
+    if before.amounts.get(_RISE_BINDS) != after.amounts.get(_RISE_BINDS):
+        yield "The other interest rate shock now binds. That changes its correlations, so market risk may jump."
+    uncounted = sum(after.amounts.get(code, 0) - before.amounts.get(code, 0) for code in _UNCOUNTED)
+    if issued and uncounted >= 0.5:
+        yield f"Instruments that meet the conditions of no tier, and so are not capital, rise by {shown(uncounted)}."
     known = {point.subject for point in before.form.open_points}
-    new_points = [f"{point.subject}. {point.text}" for point in after.form.open_points if point.subject not in known]
-    return Effect(
-        before.regime,
-        before.title,
-        Position.of(before),
-        Position.of(after),
-        "",
-        movers,
-        lines,
-        [*cautions, *new_points],
-    )
+    for point in after.form.open_points:
+        if point.subject not in known or any(name in point.text for name in issued):
+            yield f"{point.subject}. {point.text}"

@@ -16,6 +16,7 @@ AMOUNTS = [name for name, column in contract("investments").columns.items() if c
 _MARKETABLE = ("cash", "deposit", "certificate_of_deposit", *GOVERNMENT, "agency_bond", "corporate_bond")
 _RING_FENCED = "is in a ring-fenced fund, whose assets are the policyholders'. Trade other holdings."
 _IMR = "interest_maintenance_reserve"
+_UNREALIZED = ("unrealized_gains", "unrealized_gains_real_estate")
 _CENT = 0.01
 
 
@@ -114,17 +115,13 @@ def _sell(books: Books, lots: pd.DataFrame, share: float, discount: float = 0.0)
             books.edit("investments", SQL / "drop_holdings.sql", values)
             books.rerun.outdate(["fund_holdings", "credit_protection"])
         _settle(books, sold.assign(market_value=sold["market_value"] * (1 - discount)), share)
-        if abs(gain := books.gain()) >= _CENT:
+        if abs(gain := books.gain()) >= _CENT or any(map(books.balance, _UNREALIZED)):
             books.note(
                 "A sale realizes the difference from book value. Gains that are already booked stay where they are."
             )
-        if is_debt:
-            rate = 0 if books.accounting.tax == "none" else books.settings.tax_rate or 0
-            if deferred := max(gain * (1 - rate), min(books.balance(_IMR), 0)):
-                books.defer(_IMR, deferred)
-                books.note(
-                    "After tax, the interest maintenance reserve takes a gain on debt, and a loss while it lasts."
-                )
+        if is_debt and (deferred := max(gain * (1 - books.tax_rate), min(books.balance(_IMR), 0))):
+            books.defer(_IMR, deferred)
+            books.note("After tax, the interest maintenance reserve takes a gain on debt, and a loss while it lasts.")
         books.book()
 
 
@@ -167,11 +164,7 @@ def issue_debt(books: Books, action: IssueDebt) -> None:
             raise books.place.refusal("instrument_id", name, "is already an instrument. Give this one its own.")
         add_rows(books, "capital_instruments", [row])
         check_rules(books, "capital_instruments")
-        if "rbc_class" not in row and row["item"] == "subordinated_debt":
-            books.cautions["us_rbc"][f"{name} has no rbc_class, so it is debt and earns no credit."] = None
-        books.cautions["bermuda_bscr"][f"{name} is capital only if an `elect` action gives its instrument_tiers."] = (
-            None
-        )
+        books.issued.append(name)
     books.post("cash", action.amount * rate, block=GENERAL)
     books.book()
 
@@ -183,6 +176,23 @@ def marketable(books: Books, block: str) -> pd.DataFrame:
     lots = held[(held["asset_class"].isin(_MARKETABLE) | listed) & free & (held["block"] == block)]
     lots = lots.drop(index=books.bought, errors="ignore")
     return lots.assign(proceeds=lots["worth"] + lots["accrued_interest"].fillna(0) * lots["exchange_rate"])
+
+
+def cash_holdings(books: Books, block: str) -> pd.DataFrame:
+    """Bank accounts that are rows of the investments. They are spent before anything is sold or borrowed."""
+    lots = marketable(books, block)
+    return lots[(lots["asset_class"] == "cash") & (lots["currency"] == books.currency)]
+
+
+def note_idle_cash(books: Books) -> None:
+    """Its charge can outweigh all that a sale saves."""
+    if (raised := books.posted("cash")) >= 0.5:
+        for regime in ("solvency2", "bermuda_bscr"):
+            books.caution(
+                regime,
+                f"The ledger's cash rises by {shown(raised)}. Unless the close names its bank, that is charged as "
+                "at an unrated one. To place it, `buy` a holding with a rating.",
+            )
 
 
 def cash_accounts(books: Books, block: str) -> dict[int, tuple[str, float]]:
@@ -211,7 +221,12 @@ def find_cash(books: Books, overdrawn: dict[int, float]) -> None:
 
 def _raise(books: Books, block: str, short: float) -> None:
     fund = "" if block == GENERAL else f" in the block {block}"
-    lacks = f"this needs {short:,.2f} more cash than the ledger has{fund}"
+    banked = cash_holdings(books, block)
+    if (drawn := min(short, held := banked["proceeds"].sum())) > 0:
+        _sell(books, banked, drawn / held)
+        if (short := short - drawn) < _CENT:
+            return
+    lacks = f"this needs {short:,.2f} more cash than the ledger has in {books.currency}{fund}"
     if books.accounting.shortfall == "refuse":
         raise books.place.refusal(None, None, f"{lacks}. Sell something or issue debt first.")
     if books.accounting.shortfall == "borrow":

@@ -12,6 +12,7 @@ from lifecap.pipelines.analysis.whatif.new_rows import add_rows, check_rules
 from lifecap.pipelines.analysis.whatif.reserves import products_in_force, require_projection, reserves_following
 
 _OF_THE_REINSURER = ("rating", "registered_in", "related", "pledged_assets", "letters_of_credit", "recourse")
+_LICATS = {"jamaica": "JM", "canada_licat": "CA"}  # each with the country in which a reinsurer must be registered
 _COINSURED = "select exact_sum(gross_reserve * (1 - retained_share)) from net_amount_at_risk where not future"
 
 
@@ -25,6 +26,8 @@ def add_treaty(books: Books, action: Treaty) -> None:
         raise place.refusal("treaty_id", action.treaty_id, "is already a treaty. Give this one its own.")
     require_projection(books, action.product)
     _list_reinsurer(books, action.reinsurer, {key: cells.pop(key) for key in _OF_THE_REINSURER if key in cells})
+    _keep_risk_adjustment(books, action.reinsurer)
+    _note_registration(books, action.reinsurer)
     terms = {"currency": books.currency} | cells | action.model_dump(include={"treaty_id", "reinsurer", "share"})
     books.rerun.refresh("net_amount_at_risk")
     before = books.warehouse.scalar(_COINSURED)
@@ -43,7 +46,8 @@ def add_treaty(books: Books, action: Treaty) -> None:
 
 
 def _list_reinsurer(books: Books, name: str, facts: dict[str, Any]) -> None:
-    listed = [each for (each,) in books.warehouse.rows("select reinsurer from reinsurers")]
+    warehouse = books.warehouse
+    listed = [each for (each,) in warehouse.rows("select reinsurer from reinsurers")]
     if name in listed:
         if facts:
             message = f"is already known of {name}, from the close's reinsurers. Remove it."
@@ -51,17 +55,42 @@ def _list_reinsurer(books: Books, name: str, facts: dict[str, Any]) -> None:
         return
     if not listed and not facts:
         books.note(f"{name} has no rating or registered_in, so it counts as unrated and unregistered.")
-        return
-    if missing := [key for key in ("rating", "registered_in") if key not in facts]:
+    elif missing := [key for key in ("rating", "registered_in") if key not in facts]:
         message = f"is a new reinsurer, so it needs its {' and '.join(missing)}. Add that.{suggestion(name, listed)}"
         raise books.place.refusal("reinsurer", name, message)
     if not listed:  # once one reinsurer has a row, all need one
         books.rerun.refresh("reinsurer_balances")
-        values = {"file": books.place.file, "first": books.next_part("reinsurers"), "name": name}
+        values = {"file": books.place.file, "first": books.next_part("reinsurers")}
         books.edit("reinsurers", SQL / "list_reinsurers.sql", values)
-    if isinstance(facts["registered_in"], list):
+    earlier = warehouse.rows("delete from reinsurers where reinsurer = $name returning balance", {"name": name})
+    if isinstance(facts.get("registered_in"), list):
         facts["registered_in"] = " ".join(map(str, facts["registered_in"]))
-    add_rows(books, "reinsurers", [facts | {"reinsurer": name, "balance": 0, "risk_adjustment": 0}])
+    add_rows(books, "reinsurers", [facts | {"reinsurer": name, "balance": earlier[0][0] if earlier else 0}])
     check_rules(books, "reinsurers")
     books.take_as_tied()
-    books.note(f"No risk adjustment is ceded to {name}.")
+
+
+def _note_registration(books: Books, name: str) -> None:
+    query = "select upper(coalesce(registered_in, '')) from reinsurers where reinsurer = $name"
+    countries = books.warehouse.scalar(query, {"name": name})
+    for regime, country in _LICATS.items():
+        if country not in countries:
+            text = f"{name} is not registered in {country}, so what it owes beyond its collateral is taken off capital."
+            books.caution(regime, text)
+
+
+def _keep_risk_adjustment(books: Books, name: str) -> None:
+    """The treaty's asset holds none. If a regime estimated one, its surplus allowance would fall against nothing."""
+    query = """update reinsurers set risk_adjustment = 0
+        where reinsurer = $name and risk_adjustment is null and reinsurer not in (select reinsurer from treaties)"""
+    books.edit("reinsurers", query, {"name": name})
+    if not books.balance("risk_adjustment"):
+        return
+    books.note(f"No further risk adjustment is ceded to {name}.")
+    if books.warehouse.rows("from reinsurers where reinsurer = $name and risk_adjustment is null", {"name": name}):
+        for regime in _LICATS:
+            books.caution(
+                regime,
+                f"The risk adjustment ceded to {name} is an estimate, which rises with no asset against it. So capital "
+                "is understated by the fall in the surplus allowance. Give its risk_adjustment in reinsurers.",
+            )

@@ -30,6 +30,8 @@ def treatment_of(rerun: Rerun, scenario: Scenario) -> Accounting:
         update={
             "basis": basis,
             "reserves": chosen.reserves or ("fixed" if basis == "statutory" else "best_estimate"),
+            # Statutory accounting admits only some of a deferred tax asset, and US RBC takes the ledger's as admitted.
+            "tax": chosen.tax or ("no_new_asset" if basis == "statutory" else "full"),
             "reserve_curve": chosen.reserve_curve or (own if own in curves else "default"),
         }
     )

@@ -6,5 +6,5 @@ select
     coalesce(ceded * (select balance / nullif(ceded_reserve, 0) from reinsurer_balances), 0) as balance,
     false as related, true as recourse, 0 as receivable, 0 as csm, 0 as funds_withheld, 0 as pledged_assets,
     0 as letters_of_credit, 0 as retained_loss
-from (select distinct reinsurer from treaties where reinsurer <> $name)
+from (select distinct reinsurer from treaties)
 left join (select reinsurer, exact_sum(ceded_reserve) as ceded from ceded_policies group by all) using (reinsurer)
