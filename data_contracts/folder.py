@@ -15,6 +15,7 @@ from lifecap.data_contracts.contract import EXTRACTS, NUMERIC_TYPES, Contract, c
 from lifecap.data_contracts.grid import SUFFIXES, matching, stem_and_suffix
 from lifecap.data_contracts.headers import plain
 from lifecap.data_contracts.layouts import contract_in, layouts_of
+from lifecap.data_contracts.namesakes import ADJUSTMENTS, is_namesake
 from lifecap.data_contracts.review import marks
 from lifecap.data_contracts.spreadsheet import WORKBOOK_SUFFIXES, sheet_names
 from lifecap.data_contracts.toml_files import TomlFile, finding_at, read_toml, validated
@@ -126,6 +127,8 @@ class ExtractFolder:
     def _by_name(self, extract: str) -> list[str]:
         """The one file of that name, or parts that are numbered from 0 or 1 with none missing."""
         stems = {name: plain(stem) for name in self.names for stem, end in [stem_and_suffix(name)] if end in SUFFIXES}
+        if extract == ADJUSTMENTS and extract not in self.settings.extracts:
+            stems = {name: stem for name, stem in stems.items() if not self.is_namesake(name)}
         whole = [name for name, stem in stems.items() if stem == extract]
         if len(whole) > 1:
             raise Refusal(Finding(f"{' and '.join(whole)} are both the {extract} extract. Keep one.", whole[0]))
@@ -145,6 +148,10 @@ class ExtractFolder:
             )
             raise Refusal(Finding(message, next(iter(parts))))
         return list(parts)
+
+    def is_namesake(self, name: str) -> bool:
+        """Whether it is named like the manual adjustments, and holds something else."""
+        return plain(name).startswith(ADJUSTMENTS) and is_namesake(self.locate(name))
 
     def unread_files(self, read: set[str], absent: list[str]) -> list[Finding]:
         """An absent extract means no such business, so a file or sheet meant as one must not pass unnoticed."""

@@ -71,7 +71,7 @@ def open_close(
             changes = _changes(folder, only, lock.current) + outdated_by(lock.current)
             restatement = restatement_of(results, lock, restating, changes)
         elif lock:
-            lock.refuse(_changes(folder, only, lock.current), folder.path)
+            lock.refuse(_changes(folder, only, lock.current), folder.path, out)
         with _working_database(results.work) as warehouse:
             results.remember_extracts(folder.path)
             close = Close(folder, results, warehouse, stages, only)

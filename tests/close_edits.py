@@ -106,6 +106,13 @@ def exchange_rate_on_investments_alone(files):
     exchange_rate(files, ("investments",), "retained_earnings")
 
 
+def exchange_rate_tied_in_the_home_account(files):
+    fx = files.tables["fx"][1]
+    held = sum(float(row["book_value"]) for row in files.tables["investments"] if row["currency"] == fx["currency"])
+    files.entry("investments", "retained_earnings", 0.1 * held * float(fx["rate"]))
+    fx["rate"] = 1.1 * float(fx["rate"])
+
+
 def bond_price(files):
     bond = files.first("investments", asset_class="corporate_bond")
     gain = files.scale(bond, 1.2, "book_value", "market_value")
@@ -218,6 +225,11 @@ def goodwill_bought(files):
     files.entry("goodwill", "cash", 100_000)
 
 
+def accounts_renumbered(files):
+    for row in files.tables["ledger"]:
+        row["account"] = f"A{row['account']}"
+
+
 def election(files):
     files.add_setting(files.regime, ELECTIONS[files.regime])
 
@@ -240,6 +252,33 @@ def date(files):
     edit(files.folder / "close.toml", "entity =", 'financial_year_start = "02-01"\nentity =')
 
 
+def last_years_premiums(files):
+    files.add_setting("solvency2", "previous_life_premiums = 1000")
+
+
+def new_product_with_its_election(files):
+    new_product_with_its_premium(files)
+    files.add_setting("solvency2", 'pension_fund_products = ["WL2"]')
+
+
+def new_holding_with_its_election(files):
+    share = files.first("investments", asset_class="equity", currency=files.currency)
+    files.tables["investments"].append(share | {"security_id": "NEW"})
+    files.entry("investments", "cash", float(share["book_value"]))
+    files.add_setting("jamaica", 'cross_listed = ["NEW"]')
+
+
+def ids_as_row_numbers(files):
+    files.add_setting("extracts.policies", "columns.policy_id = { row_number = true }")
+    for policy in files.tables["policies"]:
+        del policy["policy_id"]
+
+
+OF_ONE_REGIME = {
+    ("solvency2", last_years_premiums): "earlier",
+    ("solvency2", new_product_with_its_election): "new",
+    ("jamaica", new_holding_with_its_election): "trades",
+}
 STEP_OF = {
     parameter: "rules",
     mortality: "assumptions",
@@ -247,6 +286,7 @@ STEP_OF = {
     curve: "curves",
     exchange_rate: "fx",
     exchange_rate_on_investments_alone: "fx",
+    exchange_rate_tied_in_the_home_account: "fx",
     bond_price: "prices",
     share_price_after_tax: "prices",
     market_value_alone: "prices",
@@ -265,6 +305,7 @@ STEP_OF = {
     new_product_with_its_premium: "new",
     treaty: "reinsurance",
     goodwill_bought: "ledger",
+    accounts_renumbered: "ledger",
     election: "elections",
     adjustment: "adjustments",
 }

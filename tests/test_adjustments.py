@@ -164,6 +164,32 @@ def test_a_file_that_only_looks_like_adjustments_is_a_warning(sample, tmp_path):
     assert close.warehouse.scalar("select severity from findings where message like 'looks like the adj%'") == "warning"
 
 
+def test_someone_elses_adjustments_are_passed_over_with_a_warning(sample, tmp_path):
+    (sample / "adjustments.csv").write_text("journal,account,amount,reason\n1,4000,2,Accrual\n", encoding="utf-8")
+    close = opened(sample, tmp_path)
+    close.bring_up_to_date(VALIDATION)
+    ((severity, message),) = close.warehouse.rows("select severity, message from findings where file like 'adjust%'")
+    assert not close.errors() and severity == "warning" and message.startswith("was not read")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "regmie,lien,acton,amuont,raeson,auhtor\nbahmas,lapse,plus,1,Why,Who",
+        "Return;Code;How;Value;Why;Who\nBahamas;lapse;plus;1;Why;Who",
+        "bahamas,lapse,add,1,Why,Who",
+        "Line code,Amount\nlapse,1",
+        "code,amount,reason,author\nlapse,1,Why,Who",
+        "what,value\navailable,1",
+        "",
+    ],
+)
+def test_adjustments_with_wrong_headers_are_never_passed_over(sample, text):
+    (sample / "adjustments.csv").write_text(text, encoding="utf-8")
+    (sample / "adjustments_1.csv").write_text("transaction,debit,credit\n1,2,\n", encoding="utf-8")
+    assert ExtractFolder(sample).files_of("adjustments") == ["adjustments.csv"]
+
+
 @pytest.mark.parametrize("regime", ["bahamas", "solvency2"])
 def test_a_replacement_is_a_pin_and_an_addition_is_a_pin_at_the_sum(adjust, regime):
     plain, chance = adjust(regime), random.Random(8)

@@ -1,7 +1,6 @@
 """The analysis of change. Expected figures come from whole runs on files that were edited by hand."""
 
 import math
-import os
 import random
 import shutil
 from dataclasses import astuple, replace
@@ -17,7 +16,7 @@ from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.movement import write_movement_page
 from lifecap.lines.movement import Movement, Mover, Position, Step, Walk
 from lifecap.lines.parameters import Parameters
-from lifecap.pipelines.analysis.movement import movement_since, walking
+from lifecap.pipelines.analysis.movement import compare, movement_since, walking
 from lifecap.pipelines.analysis.movement.between import Between
 from lifecap.pipelines.analysis.rerun import rerun_of_close
 from lifecap.pipelines.close import Close
@@ -30,16 +29,18 @@ from lifecap.regimes.registry import REGIMES
 from support import edit, publish, read_csv, small_warehouse
 
 SIX = list(edits.OVERRIDES)
-# Edits that no other test here makes. With LIFECAP_EVERY_CASE set, every edit under every regime, which takes minutes.
-CASES = [
+# Edits that no other test here makes. `pytest -m exhaustive` makes all the rest.
+QUICK = [
     ("bahamas", edits.mortality_table),
     ("us_rbc", edits.share_price_after_tax),
     ("us_rbc", edits.lot_bought_before_the_first),
     ("us_rbc", edits.new_product_with_its_premium),
     ("us_rbc", edits.adjustment),
+    ("us_rbc", edits.accounts_renumbered),
+    ("us_rbc", edits.exchange_rate_tied_in_the_home_account),
 ]
-if os.environ.get("LIFECAP_EVERY_CASE"):
-    CASES = [(regime, change) for regime in SIX for change in STEP_OF]
+STEPS = edits.OF_ONE_REGIME | {(regime, change): step for change, step in STEP_OF.items() for regime in SIX}
+CASES = [pytest.param(*case, marks=() if case in QUICK else pytest.mark.exhaustive) for case in STEPS]
 
 
 @pytest.fixture(scope="module")
@@ -92,8 +93,9 @@ def test_one_changed_input_puts_the_whole_change_on_its_step(published, tmp_path
     steps = [
         step for step in walk.steps if not (change is edits.date and step.name == "rules" and not step.change.ratio)
     ]
-    assert [(step.name, step.includes) for step in steps] == [(STEP_OF[change], ())]
-    assert walk.change.ratio or os.environ.get("LIFECAP_EVERY_CASE")
+    assert [(step.name, step.includes) for step in steps] == [(STEPS[regime, change], ())]
+    # Some regimes don't read some inputs.
+    assert walk.change.ratio or (regime, change) not in QUICK or change is edits.accounts_renumbered
     assert_it_adds_up(walk, published(regime), close)
 
 
@@ -109,6 +111,7 @@ def test_each_step_ends_where_a_whole_run_with_the_edits_so_far_does(published, 
     assert [step.name for step in walk.steps] == [STEP_OF[change] for change in changes]
     for step, close in zip(walk.steps, closes, strict=True):
         assert astuple(step.after) == pytest.approx(astuple(position(close)), rel=1e-8)
+    assert walk.steps[-1].what == "The ledger's equity moves by 0. By item: cash -100,000 and goodwill +100,000."
     (bought,) = (mover for mover in walk.movers if mover.name == "NEW")
     assert (bought.what, bought.old_required, bought.new_amount) == ("bought", 0, 300_000 * 1.25)
 
@@ -163,6 +166,16 @@ def test_every_close_between_two_dates_ties_balances_and_is_valid(published, tmp
     assert {"trades", "capital", "ended", "remaining", "new", "reinsurance", "ledger"} <= steps.keys()
     assert (steps["remaining"].includes, "other" in steps, walk.notes) == (("time",), False, [])
     assert len(checked) == len(walk.steps)
+    bonds = read_csv(CLOSES / "bahamas/investments.csv")
+    assert f"1 bought, {sum('' < each['maturity_date'] <= '2027-12-31' for each in bonds)} matured" in steps[
+        "trades"
+    ].what.replace(" and", ",")
+    assert all(each.what != "sold or repaid early" for each in walk.movers)
+    # The sample's premiums of the year, and the 70,000 that came in.
+    premiums = 70_000 - float(
+        Files(CLOSES / "bahamas", tmp_path / "old").first("ledger", item="premium_income")["balance"]
+    )
+    assert "since 2027-01-01" in steps["ledger"].what and f"premium income {premiums:+,.0f}" in steps["ledger"].what
     assert_it_adds_up(walk, published("bahamas"), close)
 
 
@@ -221,6 +234,17 @@ def test_a_figure_that_lifecap_now_computes_otherwise_is_a_step(published, tmp_p
     (walk,) = moved(old, close).walks
     assert [step.name for step in walk.steps] == ["lifecap"] and walk.change.required > 0
     assert_it_adds_up(walk, old, close)
+    there, back = compare(old, old).walks[0].steps
+    assert (there.name, there.after, back.name, back.after) == ("lifecap", walk.closing, "lifecap_new", walk.opening)
+
+
+@pytest.mark.exhaustive
+def test_policies_that_only_moved_up_the_file_are_the_same_policies(tmp_path):
+    old = open_version(publish(edited("bahamas", tmp_path / "old", edits.ids_as_row_numbers), tmp_path / "out"))
+    close = run(edited("bahamas", tmp_path / "new", edits.surrender, edits.ids_as_row_numbers))
+    (walk,) = moved(old, close).walks
+    assert [(step.name, step.what) for step in walk.steps] == [("ended", "1 policy row no longer in force.")]
+    assert_it_adds_up(walk, old, close)
 
 
 def test_what_the_steps_miss_is_rerun_under_its_own_name(published, tmp_path, monkeypatch):
@@ -240,7 +264,8 @@ def test_the_command_prints_and_writes_and_changes_nothing(published, tmp_path, 
     monkeypatch.chdir(new)
     status, out, err = lifecap("compare", old, ".")
     assert (status, err) == (0, "")
-    assert "Rating changes" in out and "downgraded" in out and "bahamas is not compared" in out
+    assert "All of that is one step: Rating changes." in " ".join(out.split())
+    assert "New ratings or credit standing" in out and "downgraded" in out and "bahamas is not compared" in out
     assert [file for folder in (old, new) for file in folder.rglob("*") if file.is_file()] == files
     assert list(map(sha256, files)) == before
 

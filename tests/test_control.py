@@ -132,6 +132,9 @@ def test_the_reviewer_must_be_someone_else(root, reviewer):
 def test_open_points_are_listed_until_each_is_acknowledged(restated, tmp_path, lifecap):
     close = copy(restated, tmp_path / "out") / "test" / FIRST
     ids = [point.id for point in open_points(open_version(close))]
+    status, _, told = lifecap("sign", close)
+    assert status == 2 and all(each in told for each in ids)
+    assert f'lifecap sign "{close}" --preparer "NAME" --reviewer "NAME" --acknowledge all' in told
     status, _, told = lifecap("sign", close, *NAMES)
     assert status == 1 and all(each in told for each in ids) and "A late downgrade" in told and "--acknowledge" in told
     status, _, told = lifecap("sign", close, *NAMES, "--acknowledge", ",".join(ids[1:]))
@@ -344,6 +347,7 @@ def test_the_archive_verifies_as_it_is_and_unpacked(restated, tmp_path, lifecap)
     folder = tmp_path / "unpacked" / "audit"
     with zipfile.ZipFile(file) as archive:
         archive.extractall(folder)
+    shutil.copy(file, folder)
     assert verify(folder.parent, recomputing=False).passed
     readme = (folder / "README.txt").read_text(encoding="utf-8")
     assert all(text in readme for text in ("Reviewer: The CFO", "A wrong charge", "NOT SIGNED", "A late downgrade"))

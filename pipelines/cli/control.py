@@ -17,8 +17,10 @@ Folder = Annotated[Path, typer.Argument(metavar="RESULTS", help="A close's or a 
 @app.command()
 def sign(
     results: Folder,
-    preparer: Annotated[str, typer.Option(metavar="NAME", help="Who prepared it.")],
-    reviewer: Annotated[str, typer.Option(metavar="NAME", help="Who reviewed it: someone else.")],
+    preparer: Annotated[str | None, typer.Option(metavar="NAME", help="Who prepared it. Needed to sign.")] = None,
+    reviewer: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Who reviewed it: someone else. Needed to sign.")
+    ] = None,
     acknowledge: Annotated[
         list[str] | None, typer.Option(metavar="ID", help="An open point to accept as it is, or all. May be repeated.")
     ] = None,
@@ -26,10 +28,13 @@ def sign(
 ) -> None:
     """Record who prepared and reviewed a close, and lock it.
 
-    It lists any open points that are not acknowledged, and then signs nothing.
+    Without both names, or with open points that are not acknowledged, it signs nothing and says what to type.
     """
-    from lifecap.pipelines.commands.control import sign_close
+    from lifecap.pipelines.commands.control import say_how_to_sign, sign_close
 
+    if preparer is None or reviewer is None:
+        say_how_to_sign(results)
+        raise typer.Exit(2)
     sign_close(results, preparer, reviewer, acknowledge or [], comment)
 
 

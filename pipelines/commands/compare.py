@@ -5,9 +5,10 @@ from __future__ import annotations
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from textwrap import wrap
 
 from lifecap.close.findings import Refusal
-from lifecap.filings.movement import signed, write_movement_page, write_movers, write_steps
+from lifecap.filings.movement import headline, signed, write_movement_page, write_movers, write_steps
 from lifecap.filings.pack import shown
 from lifecap.lines.movement import Movement, Position, Walk
 from lifecap.pipelines.analysis.movement import compare
@@ -15,6 +16,7 @@ from lifecap.pipelines.commands.console import complain, say
 from lifecap.pipelines.store import POINTER, Version, open_version
 
 _MOST_PRINTED = 5
+_WORDS_WIDTH = 86
 
 
 def compare_closes(old_path: Path, new_path: Path, regimes: Sequence[str], to: Path | None) -> int:
@@ -73,9 +75,13 @@ def _show(movement: Movement, walk: Walk) -> None:
     for step in walk.steps:
         change = step.change
         row(f"    {step.short_label}", signed(change.available), signed(change.required), signed(change.ratio, "ratio"))
+        for line in wrap(step.what, _WORDS_WIDTH):
+            say(f"        {line}")
     if not walk.steps:
         say("    No input that this return reads has changed.")
     close(movement.new_label, walk.closing)
+    for line in wrap(headline(walk), _WORDS_WIDTH):
+        say(f"  {line}")
     for kind in ("holding", "product"):
         if movers := [mover for mover in walk.movers if mover.kind == kind][:_MOST_PRINTED]:
             say(f"  {kind.capitalize()}s whose share of required capital moved most:")

@@ -13,8 +13,8 @@ from lifecap.pipelines.control.integrity import Verdict
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.outdated import outdated_by, outdated_readers
 from lifecap.pipelines.control.restatement import read_table
-from lifecap.pipelines.control.signatures import signature_of
-from lifecap.pipelines.control.signing import ALL, ONE_BY_ONE, Unacknowledged, sign
+from lifecap.pipelines.control.signatures import OpenPoint, signature_of
+from lifecap.pipelines.control.signing import ALL, ONE_BY_ONE, Unacknowledged, points_to_acknowledge, sign
 from lifecap.pipelines.store import DIFFERENCE, Results, open_version
 
 _MOST_LINES = 12
@@ -27,13 +27,8 @@ def sign_close(path: Path, preparer: str, reviewer: str, acknowledge: Sequence[s
     try:
         signature = sign(version, preparer, reviewer, ids, comment)
     except Unacknowledged as refusal:
-        for point in refusal.points:
-            complain(f"{point.id}  {point.subject}. {point.text}")
-        complain("")
-        complain("Confirm a parameter under [parameters] in the settings, and run again. Or accept a point as it is:")
-        complain(f"add --acknowledge ID for each, or --acknowledge {ALL}. The signature records them one by one.")
-        if apart := [point.id for point in refusal.points if point.subject in ONE_BY_ONE]:
-            complain(f"`{ALL}` doesn't cover these, which need their ids: {', '.join(apart)}.")
+        _show_points(refusal.points)
+        complain(f"To accept them all, add: {_acknowledging(refusal.points)}")
         raise
     say("{name} at {valuation_date}: version {version} is signed and locked.".format(**version.manifest))
     say(f"  Prepared by {signature.preparer}, reviewed by {signature.reviewer}, at {signature.signed_at}.")
@@ -42,6 +37,31 @@ def sign_close(path: Path, preparer: str, reviewer: str, acknowledge: Sequence[s
         say(f"  These are signed as drafts, and their workbooks still say so: {', '.join(drafts)}")
     say(f"  Manifest's SHA-256: {signature.manifest_sha256}")
     say("  Keep that hash somewhere else too, such as the minutes. It is what shows later that nothing was replaced.")
+
+
+def say_how_to_sign(path: Path) -> None:
+    version = open_version(path)
+    points = points_to_acknowledge(version)
+    if points:
+        _show_points(points)
+    complain("Nothing was signed: it takes a --preparer and a --reviewer, who are two people.")
+    complain(f"To sign version {version.number} and lock it{', accepting those points' * bool(points)}, run:")
+    complain(f'  lifecap sign "{path}" --preparer "NAME" --reviewer "NAME" {_acknowledging(points)}'.rstrip())
+
+
+def _show_points(points: Sequence[OpenPoint]) -> None:
+    for point in points:
+        complain(f"{point.id}  {point.subject}. {point.text}")
+    complain("")
+    complain("Confirm a parameter under [parameters] in the settings, and run again. Or accept a point as it is, with")
+    complain(f"--acknowledge ID, or --acknowledge {ALL}. The signature records them one by one.")
+    if apart := [point.id for point in points if point.subject in ONE_BY_ONE]:
+        complain(f"`{ALL}` doesn't cover these, which need their ids: {', '.join(apart)}.")
+
+
+def _acknowledging(points: Sequence[OpenPoint]) -> str:
+    ids = dict.fromkeys(point.id if point.subject in ONE_BY_ONE else ALL for point in points)
+    return " ".join(f"--acknowledge {each}" for each in ids)
 
 
 def show_lock(lock: Lock) -> None:
@@ -71,7 +91,8 @@ def show_restated(results: Results) -> None:
             unit = filed.graph.lines[code].unit
             before, after = (_figure(own[code][side], unit) for side in ("before", "after"))
             say(f"    {regime} {code}: {before} to {after}")
-    say(f"  {len(moved):,} lines moved: see {DIFFERENCE}. Version {version.number} needs signing: lifecap sign")
+    say(f"  {len(moved):,} lines moved: see {DIFFERENCE}.")
+    say(f'  Version {version.number} needs signing: lifecap sign "{results.path}"')
     for reader in outdated_readers(results):
         name = reader.manifest.get("entity") or f"the group {reader.manifest['group']}"
         verb = "Restate it" if reader.results and reader.results.signatures.is_dir() else "Run it again"

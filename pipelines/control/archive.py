@@ -131,6 +131,8 @@ def check_sums(verdict: Verdict, root: Path) -> None:
         hashes = {name: digest for row in counted.decode().splitlines() for digest, name in [row.split("  ", 1)]}
         if _sums(hashes) != counted:
             raise ValueError("it is not as it was written")
-        listed.hold_all(root, hashes, but=SUMS)
+        zips = sorted(file.name for file in root.glob("*.zip"))  # "Extract here" leaves the archive among its files
+        listed.hold_all(root, hashes, but=[SUMS, *zips])
+        verdict.remarks += [f"{name} is not one of the archive's files, and was not checked." for name in zips]
     verdict.faults = list(dict.fromkeys(verdict.faults + listed.faults))
     verdict.checked = listed.checked + 1

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -46,8 +46,8 @@ class Verdict:
         except PermissionError:
             self.faults.append(f"{file} can't be read, so it was not checked. Close the program that has it open.")
 
-    def hold_all(self, folder: Path, hashes: Mapping[str, str], but: str) -> None:
-        """The folder has these files and, but for the one that lists them, no other."""
+    def hold_all(self, folder: Path, hashes: Mapping[str, str], but: Collection[str]) -> None:
+        """The folder has these files and, but for some such as the one that lists them, no other."""
         present = set(files_in(folder))
         # On Windows, the tables that a basis names as Tables/M.csv and tables/F.csv are kept in one folder.
         spelt = {name.casefold(): name for name in present - hashes.keys()}
@@ -59,7 +59,7 @@ class Verdict:
                 self.hold(folder / name, digest)
             else:
                 self.faults.append(f"{folder / name} is missing.")
-        for name in sorted(present - hashes.keys() - {but}):
+        for name in sorted(present - hashes.keys() - set(but)):
             if not Path(name).name.startswith(_LITTER):
                 self.faults.append(f"{folder / name} was not published with it.")
 
@@ -149,7 +149,7 @@ def _pointed_at(verdict: Verdict, results: Results, versions: Mapping[int, Versi
 
 
 def _check_files(verdict: Verdict, version: Version) -> None:
-    verdict.hold_all(version.path, version.hashes, but=MANIFEST)
+    verdict.hold_all(version.path, version.hashes, but=[MANIFEST])
     verdict.checked += 1
     if (version.path / MANIFEST).read_bytes() != json_bytes(version.manifest):
         verdict.faults.append(f"{version.path / MANIFEST} is not as it was published.")
@@ -184,7 +184,7 @@ def _check_place(verdict: Verdict, version: Version, current: Version) -> None:
 def _check_closes_read(verdict: Verdict, version: Version) -> None:
     for read in version.closes_read():
         if found := read.beside():
-            verdict.hold_all(found.path, found.hashes, but=MANIFEST)
+            verdict.hold_all(found.path, found.hashes, but=[MANIFEST])
         elif read.place and read.place.is_dir() and not _is_of_another_entity(read.place, read.entity):
             verdict.faults.append(f"{read.place} is not the version that was read.")
         else:

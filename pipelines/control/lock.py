@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from lifecap.close.findings import Refusal
 from lifecap.pipelines.control.signatures import Signature, signature_of
@@ -22,13 +23,13 @@ class Lock:
     signature: Signature
     current: Version  # that one, or a restatement of it that awaits its own signature
 
-    def refuse(self, changes: Sequence[str], source: object) -> None:
+    def refuse(self, changes: Sequence[str], source: Path, out: Path) -> None:
         if changes:
             more = f"; and {len(changes) - _MOST_LISTED} more" if len(changes) > _MOST_LISTED else ""
             raise Locked(
                 f"{self.signed.path.parent.parent} is locked: version {self.signed.number} is {self.signature}. "
                 f"This run would change it: {'; '.join(changes[:_MOST_LISTED])}{more}. Nothing was published. "
-                f'To change it, run: lifecap restate "{source}" --reason TEXT --by NAME, with the same --out.'
+                f'To change it, run: lifecap restate "{source}" --out "{out}" --reason "TEXT" --by "NAME"'
             )
 
 

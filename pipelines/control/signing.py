@@ -35,11 +35,9 @@ def sign(
     preparer, reviewer = stated(preparer, "preparer"), stated(reviewer, "reviewer")
     if _is_one_person(preparer, reviewer):
         raise Refusal(f'The preparer and the reviewer must be two people, but "{preparer}" is both.')
-    if not (results := version.results):
-        raise Refusal(f"{version.path} is a copy of a version. Sign it in its close's folder.")
+    results = _results_of(version)
     with locked(results):
-        _must_be_fit(results, version)
-        points = open_points(version)
+        points = points_to_acknowledge(version)
         if unknown := [each for each in acknowledge if each != ALL and each not in {point.id for point in points}]:
             raise Refusal(
                 f"Version {version.number} has no open point {', '.join(unknown)}. An id changes with its text. "
@@ -53,6 +51,18 @@ def sign(
         write_signature(results, signature)
         results.make_current(version)
     return signature
+
+
+def points_to_acknowledge(version: Version) -> list[OpenPoint]:
+    """It refuses a version that can't be signed, whatever is acknowledged."""
+    _must_be_fit(_results_of(version), version)
+    return open_points(version)
+
+
+def _results_of(version: Version) -> Results:
+    if not version.results:
+        raise Refusal(f"{version.path} is a copy of a version. Sign it in its close's folder.")
+    return version.results
 
 
 def stated(text: str, what: str) -> str:

@@ -64,7 +64,7 @@ def publish_group(file: GroupFile, out: Path, restating: Request | None = None) 
         if lock and restating:
             restatement = restatement_of(results, lock, restating, _changes(file, lock.current))
         elif lock:
-            lock.refuse(_changes(file, lock.current), file.path)
+            lock.refuse(_changes(file, lock.current), file.path, out)
             return _described(lock.current.returns(), {}, show_version(results, lock.current, OPTIONAL))
         results.remember_group_file(file.path)
         try:

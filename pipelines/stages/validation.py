@@ -17,6 +17,11 @@ from lifecap.pipelines.stages.extracts import absent_extracts, input_files
 from lifecap.pipelines.store import DATABASE, MANIFEST, Version, sha256
 from lifecap.regimes.registry import REGIMES
 
+_NOT_OURS = (
+    "was not read, since it doesn't have the columns of lifecap's manual adjustments: regime, line, action, amount, "
+    "reason and author. If it is meant to adjust a return, give it those. If not, rename it."
+)
+
 
 def _inputs(close: Close) -> Any:
     last = last_close(close)
@@ -33,7 +38,8 @@ def _adjustments_not_made(close: Close) -> Iterator[Finding]:
     for finding in close.folder.unread_files(set(input_files(close)), ["adjustments"]):
         is_read = finding.value and "file" in close.outcome("adjustments").figures
         if finding.severity == "error" and not is_read:
-            yield replace(finding, severity="warning")
+            is_namesake = not finding.value and close.folder.is_namesake(str(finding.file))
+            yield replace(finding, message=_NOT_OURS if is_namesake else finding.message, severity="warning")
     rows = close.warehouse.rows(
         """select source_file, source_row, regime from adjustments
         where regime in $known and regime not in $run order by source_row""",

@@ -8,7 +8,7 @@ from typing import Any
 
 from lifecap.pipelines.analysis.movement.between import SQL, Between
 from lifecap.pipelines.analysis.movement.bookkeeping import Books
-from lifecap.pipelines.analysis.movement.wording import listed
+from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.valuation.basis import Basis
 
 
@@ -34,10 +34,7 @@ def assumptions(between: Between, books: Books) -> str:
     between.warehouse.create("tables_before", "from rate_tables", temp=True)
     use_new_basis(between)
     after = _definition(between, "basis")
-    settings = [name for name in sorted({*before, *after} - {"products"}) if before.get(name) != after.get(name)]
-    for code, product in after["products"].items():
-        was = before["products"][code]
-        settings += [f"{code}.{name}" for name in sorted({*was, *product}) if was.get(name) != product.get(name)]
+    settings = [*differences(before.pop("products"), after.pop("products")), *differences(before, after)]
     tables = between.warehouse.rows(
         """select distinct name from (from rate_tables except from tables_before)
         where name in (select name from tables_before) order by name"""

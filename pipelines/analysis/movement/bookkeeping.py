@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from lifecap.pipelines.analysis.movement.between import BASIS, SQL, Between
-from lifecap.pipelines.analysis.movement.ledger import ROUNDING, Account, Ledger, settle
+from lifecap.pipelines.analysis.movement.ledger import ROUNDING, Account, Ledger
 
 # Each item that follows the extracts, and those that it follows.
 _CONTROL_TOTALS = {
@@ -56,9 +56,9 @@ class Books:
     def raise_and_pay_capital(self) -> dict[str, float]:
         """Gives what came in as shares, and what went out as dividends."""
         ledger = self.ledger
-        shares = settle(account for item in _CAPITAL for account in ledger.of(item))
+        shares = ledger.settle_if_net(_CAPITAL)
         if self._between.old.year_start == self._between.new.year_start:
-            dividends = settle(ledger.of("dividends"))
+            dividends = ledger.settle_if_net(["dividends"])
         else:  # the old year's have been closed to retained earnings
             dividends = sum(account.new for account in ledger.of("dividends"))
             ledger.post("retained_earnings", dividends)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable
 from fnmatch import fnmatchcase
 from typing import Any
 
@@ -49,14 +49,6 @@ def follow_names(between: Between, come_or_gone: set[str]) -> None:
 
     if come_or_gone:
         _merge(between, lambda path, value: path[-1] in come_or_gone if value is _ABSENT else mentions(value))
-
-
-def differences(old: Any, new: Any, path: str = "") -> Iterator[str]:
-    if isinstance(old, Mapping) and isinstance(new, Mapping):
-        for key in dict.fromkeys([*old, *new]):
-            yield from differences(old.get(key, {}), new.get(key, {}), f"{path}.{key}")
-    elif old != new:
-        yield path[1:]
 
 
 def _merge(between: Between, wanted: Callable[[tuple[str, ...], Any], bool]) -> None:

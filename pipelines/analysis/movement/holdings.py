@@ -11,6 +11,7 @@ from lifecap.pipelines.analysis.movement.wording import counted, listed
 
 _RATINGS = ("rating_sp", "rating_moodys", "rating_fitch", "rating_other", "issuer_rating", "impaired", "days_overdue")
 _LOAN_QUALITY = ("naic_designation", "mortgage_class", "in_foreclosure", "loan_to_value", "debt_service_coverage")
+_TRADED = ("bought", "matured", "sold or repaid early", "added to", "partly sold or repaid", "with other terms")
 
 
 @dataclass(frozen=True)
@@ -66,16 +67,8 @@ def trades(between: Between, books: Books) -> str:
         select * replace (source_row + $apart as source_row) from new_reconciling_items where item = 'investments'""",
         {"apart": APART},
     )
-    cells = ", ".join(between.columns["investments"])
-    bought, sold, altered = warehouse.rows(
-        f"""select (select count(*) from investments anti join investments_pairs on source_row = new_row),
-            (select count(*) from untraded anti join investments_pairs on source_row = old_row),
-            (select count(*) from (
-                select old_row, {cells} from investments join investments_pairs on source_row = new_row
-                except select source_row, {cells} from untraded
-            ))"""
-    )[0]
-    parts = [(bought, "bought"), (sold, "sold or repaid"), (altered, "changed in amount or terms")]
+    query = (SQL / "traded.sql").read_text(encoding="utf-8").format(cells=", ".join(between.columns["investments"]))
+    parts = zip(warehouse.rows(query, {"day": between.new.valuation_date})[0], _TRADED, strict=True)
     said = listed([f"{count:,} {what}" for count, what in parts if count])
     return f"Holdings: {said}." if said else ""
 

@@ -56,14 +56,17 @@ class Ledger:
     def of(self, item: str, currency: str | None = None) -> list[Account]:
         return [each for each in self.accounts if each.item == item and currency in (None, each.cells["currency"])]
 
-    def moved(self, item: str) -> bool:
-        return any(each.old != each.new for each in self.of(item))
+    def moved(self, item: str, currency: str | None = None) -> bool:
+        return any(each.old != each.new for each in self.of(item, currency))
 
     def post_totals(self, changes: Mapping[tuple[str, str | None], float]) -> float:
-        """By item and currency; gives what was posted in all. A ledger that isn't split by currency stays so."""
+        """By item and currency; gives what was posted in all.
+
+        A foreign account that the user didn't move, or doesn't have, is left to the reporting currency's.
+        """
         gathered: dict[tuple[str, str | None], float] = defaultdict(float)
         for (item, currency), amount in changes.items():
-            gathered[item, currency if self.of(item, currency) else self._currency] += amount
+            gathered[item, currency if currency is None or self.moved(item, currency) else self._currency] += amount
         return math.fsum(self._post(item, currency, amount) for (item, currency), amount in gathered.items())
 
     def _post(self, item: str, currency: str | None, amount: float) -> float:
@@ -103,6 +106,11 @@ class Ledger:
                 settle(accounts)
                 return True
         return False
+
+    def settle_if_net(self, items: Collection[str]) -> float:
+        """Not if their accounts were only renumbered, or an amount has moved from one to another."""
+        accounts = [each for each in self.accounts if each.item in items]
+        return settle(accounts) if abs(_left(accounts)) >= 0.005 else 0.0
 
     def post(self, item: str, amount: float) -> None:
         """To the item's main account in the reporting currency."""

@@ -27,6 +27,6 @@ def largest(between: Between, old: pd.DataFrame, new: pd.DataFrame) -> dict[str,
     warehouse, found = between.warehouse, {name: list[Mover]() for name in between.regimes}
     for table, frame in (("old_shares", old), ("new_shares", new)):
         warehouse.execute_on_frame(f"create temp table {table} as from frame", frame)
-    for regime, *mover in warehouse.rows(SQL / "movers.sql", {"most": MOST}):
+    for regime, *mover in warehouse.rows(SQL / "movers.sql", {"most": MOST, "day": between.new.valuation_date}):
         found[regime].append(Mover(*mover))
     return found

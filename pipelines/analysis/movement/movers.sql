@@ -3,7 +3,8 @@ select
     regime, kind, name, coalesce(new.description, old.description),
     case
         when old.name is null then if(kind = 'holding', 'bought', 'new')
-        when new.name is null then if(kind = 'holding', 'sold or repaid', 'ended')
+        when new.name is null and old.maturity_date::date <= $day then 'matured'
+        when new.name is null then if(kind = 'holding', 'sold or repaid early', 'ended')
         when kind = 'product' and new.quantity <> old.quantity
             then format('{:,.0f} policies, from {:,.0f}', new.quantity, old.quantity)
         else concat_ws(', ',

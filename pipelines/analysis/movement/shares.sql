@@ -3,9 +3,9 @@ with held as (
     select
         'holding' as kind, security_id as name, coalesce(min(holding_values.issuer), '') as description,
         exact_sum(holding_values.market_value) as amount, sum(investments.par::decimal(38, 10))::double as quantity,
-        max(coalesce(second_best_notch, issuer_notch)) as notch
+        max(coalesce(second_best_notch, issuer_notch)) as notch, max(investments.maturity_date)::varchar as maturity_date
     from holding_values
-    join (select source_row, par from investments) as investments using (source_row)
+    join (select source_row, par, maturity_date from investments) as investments using (source_row)
     group by security_id
 
     union all by name

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 from lifecap.close.findings import Refusal
+from lifecap.filings.movement import signed
 from lifecap.filings.pack import shown
 from lifecap.lines.parameters import Parameters
 from lifecap.pipelines.analysis.movement import basis, elections, holdings, policies
 from lifecap.pipelines.analysis.movement.between import APART, INPUTS, Between
 from lifecap.pipelines.analysis.movement.bookkeeping import Books, OtherSide
-from lifecap.pipelines.analysis.movement.ledger import settle
-from lifecap.pipelines.analysis.movement.wording import counted, listed
+from lifecap.pipelines.analysis.movement.ledger import Account, settle
+from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.regimes.bermuda_bscr import outline as bermuda
 from lifecap.regimes.registry import REGIMES
 
@@ -43,14 +45,14 @@ def prepare(between: Between) -> None:
 
 def _rules(between: Between, books: Books) -> str:
     close, new = between.close, between.new
-    what = "The tax rate has changed." if close.settings.tax_rate != new.tax_rate else ""
+    taxes = listed(differences(*({"tax_rate": end.tax_rate} for end in (close.settings, new))))
     close.rules_date = new.valuation_date
     between.change(parameters=new.parameters | _phased_in(between), tax_rate=new.tax_rate)
     for regime in map(REGIMES.__getitem__, between.regimes):
         if regime.restate:
             with suppress(Refusal):  # the curves then stay as they are until their own step
                 regime.restate(close.context(regime))
-    return what
+    return f"Changed: {taxes}." if taxes else ""
 
 
 def _phased_in(between: Between) -> dict[str, dict[str, Any]]:
@@ -126,10 +128,37 @@ def _earlier(between: Between, books: Books) -> str:
 def _ledger(between: Between, books: Books) -> str:
     accounts = [account for account in books.ledger.accounts if account.left]
     profit = -sum(account.left for account in accounts if account.side in ("equity", "income"))
+    sentences = [f"The ledger's equity moves by {signed(profit)}."]
+    if not between.same_date and (earnings := _earnings(between, books)):
+        sentences += [earnings, "This step has what the earlier ones have not counted."]
+    sheet = (each for each in accounts if between.same_date or each.side in ("asset", "liability"))
+    if others := _by_item((each, each.left if each.side == "asset" else -each.left) for each in sheet):
+        sentences.append(f"{'By item' if between.same_date else 'In the balance sheet'}: {others}.")
+    elif not round(profit):
+        sentences.append("Amounts have moved only between accounts of one item.")
     settle(accounts)
     between.take("leases", "annual_income")
-    moved = f"{counted(len(accounts), 'account')} moved, which changes the ledger's equity by {shown(profit)}."
-    return moved if accounts else ""
+    return " ".join(sentences) if accounts else ""
+
+
+def _earnings(between: Between, books: Books) -> str:
+    """Income is year to date, so across a year's end only the new year's is known."""
+    one_year = between.old.year_start == between.new.year_start
+    income = [each for each in books.ledger.accounts if each.side == "income"]
+    amounts = [(each, each.old * one_year - each.new) for each in income]
+    if not (items := _by_item(amounts)):
+        return ""
+    since = between.old.valuation_date if one_year else between.new.year_start
+    return f"Its income and outgo since {since} come to {signed(sum(amount for _, amount in amounts))}: {items}."
+
+
+def _by_item(amounts: Iterable[tuple[Account, float]]) -> str:
+    """The largest first."""
+    totals: dict[str, float] = defaultdict(float)
+    for account, amount in amounts:
+        totals[account.cells["finer_item"].replace("_", " ")] += amount
+    ranked = sorted(totals.items(), key=lambda each: -round(abs(each[1])))
+    return listed(f"{item} {signed(amount)}" for item, amount in ranked if round(amount))
 
 
 def _elections(between: Between, books: Books) -> str:
@@ -144,7 +173,21 @@ def _elections(between: Between, books: Books) -> str:
 
 def _adjustments(between: Between, books: Books) -> str:
     between.take("adjustments")
-    return f"The new close has {counted(between.warehouse.count('adjustments'), 'adjustment') or 'none'}."
+    old, new = (
+        {
+            f"{regime} {line}": f"{'by' if action == 'add' else 'to'} {amount:,.2f}"
+            for regime, line, action, amount in between.warehouse.rows(
+                f"select regime, line, action, amount from {end}_adjustments order by source_row"
+            )
+        }
+        for end in ("old", "new")
+    )
+    changes = [
+        f"{name} is {f'adjusted {new[name]}' if name in new else 'no longer adjusted'}"
+        for name in new | old
+        if old.get(name) != new.get(name)
+    ]
+    return f"Now {listed(changes)}." if changes else "Only their reasons or authors have changed."
 
 
 def all_the_rest(between: Between) -> None:

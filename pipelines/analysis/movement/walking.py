@@ -16,7 +16,7 @@ from lifecap.pipelines.analysis.movement import elections, policies
 from lifecap.pipelines.analysis.movement.between import Between, differing
 from lifecap.pipelines.analysis.movement.bookkeeping import Books
 from lifecap.pipelines.analysis.movement.steps import CHANGES, TIME, Change, all_the_rest, prepare
-from lifecap.pipelines.analysis.movement.wording import listed
+from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.pipelines.analysis.rerun import EVERYTHING, Computed
 
 _REST = Change("other", "Other", "Other changes in the inputs", lambda between, books: "")
@@ -107,7 +107,7 @@ def _described(what: str, changed: set[str], before: Sequence[Any], after: Seque
     tables = sorted({_TITLES.get(name, name) for name in changed - {EVERYTHING, "ledger", "annual_income"}})
     sentences = [what or (f"Changed: {listed(tables)}." if tables else "")]
     for title, old, new in zip(("Parameters", "In close.toml"), before, after, strict=True):
-        if names := listed(elections.differences(old, new)):
+        if names := listed(differences(old, new)):
             sentences.append(f"{title}: {names}.")
     return " ".join(filter(None, sentences))
 
