@@ -107,7 +107,7 @@ def exchange_rate_on_investments_alone(files):
 
 
 def exchange_rate_tied_in_the_home_account(files):
-    fx = files.tables["fx"][1]
+    fx = files.tables["fx"][-1]
     held = sum(float(row["book_value"]) for row in files.tables["investments"] if row["currency"] == fx["currency"])
     files.entry("investments", "retained_earnings", 0.1 * held * float(fx["rate"]))
     fx["rate"] = 1.1 * float(fx["rate"])

@@ -168,7 +168,9 @@ def test_someone_elses_adjustments_are_passed_over_with_a_warning(sample, tmp_pa
     (sample / "adjustments.csv").write_text("journal,account,amount,reason\n1,4000,2,Accrual\n", encoding="utf-8")
     close = opened(sample, tmp_path)
     close.bring_up_to_date(VALIDATION)
-    ((severity, message),) = close.warehouse.rows("select severity, message from findings where file like 'adjust%'")
+    ((severity, message),) = close.warehouse.rows(
+        "select severity, message from findings where file like 'adjust%' and severity <> 'info'"
+    )
     assert not close.errors() and severity == "warning" and message.startswith("was not read")
 
 

@@ -183,6 +183,7 @@ def test_a_damaged_signed_close_is_not_archived_run_or_restated(root, out, chang
 def test_a_run_with_the_same_inputs_changes_nothing_even_under_newer_code(root, out, lifecap, monkeypatch):
     monkeypatch.setattr(close_module, "code_hash", lambda: "newer")
     before, extracts = contents(out), root / "extracts" / "test" / FIRST
+    (out / "test" / FIRST / "close.duckdb.wal").write_bytes(b"left by a program that crashed")
     status, told, _ = lifecap("run", extracts, "--out", out)
     assert status == 0 and "Locked: version 1" in told
     publish(extracts, out)  # as the assets do

@@ -65,7 +65,7 @@ def _acknowledging(points: Sequence[OpenPoint]) -> str:
 
 
 def show_lock(lock: Lock) -> None:
-    say(f"  Locked: version {lock.signed.number} is {lock.signature}.")
+    say(f"  Locked: version {lock.signed.number} was {lock.signature}.")
     if lock.current.number != lock.signed.number:
         say(f"  Version {lock.current.number} restates it, and is not signed yet.")
     for sentence in outdated_by(lock.current):

@@ -209,11 +209,16 @@ def _check_copies(verdict: Verdict, results: Results, version: Version) -> None:
         if len(verdict.faults) > before:
             verdict.faults[-1] += f" It is a copy from versions/{version.number}, which running again mends."
     ours = {*version.copied, POINTER, REFUSED_FINDINGS}
-    others = {name for number in results.numbers() for name in _outputs_of(results, number)} | {f"{DATABASE}.wal"}
+    others = {name for number in results.numbers() for name in _outputs_of(results, number)}
     for file in sorted(results.path.iterdir()):
         if file.name in ours or not file.is_file() or file.name.startswith((".", *_LITTER)):
             continue
-        if file.name in others:
+        if file.name == f"{DATABASE}.wal":
+            verdict.faults.append(
+                f"{file} holds changes that a program made to the copy of {DATABASE}. Close that program, and run the "
+                "close again, which mends the copy. Open it read-only from then on."
+            )
+        elif file.name in others:
             verdict.faults.append(f"{file} would pass for a result, but is not of version {version.number}.")
         else:
             verdict.remarks.append(f"{file.name} is not one of the results, and nothing vouches for it.")

@@ -27,7 +27,7 @@ class Lock:
         if changes:
             more = f"; and {len(changes) - _MOST_LISTED} more" if len(changes) > _MOST_LISTED else ""
             raise Locked(
-                f"{self.signed.path.parent.parent} is locked: version {self.signed.number} is {self.signature}. "
+                f"{self.signed.path.parent.parent} is locked: version {self.signed.number} was {self.signature}. "
                 f"This run would change it: {'; '.join(changes[:_MOST_LISTED])}{more}. Nothing was published. "
                 f'To change it, run: lifecap restate "{source}" --out "{out}" --reason "TEXT" --by "NAME"'
             )

@@ -85,7 +85,8 @@ def ratings(between: Between, books: Books) -> str:
         update reinsurers set rating = new.rating from new_reinsurers as new
         where new.reinsurer = reinsurers.reinsurer"""
     )
-    return f"New ratings or credit standing of {counted(count, 'holding')}." if count else ""
+    others = "sovereigns, counterparties, reinsurers or what funds hold"
+    return f"New ratings or credit standing of {counted(count, 'holding') or others}."
 
 
 def _keep_old_ratings(between: Between, table: str, extract: _Extract) -> None:

@@ -75,9 +75,10 @@ def _bring_treaties(between: Between) -> None:
 
 
 def reinsurance(between: Between, books: Books) -> str:
-    between.warehouse.execute(
+    ceded = between.warehouse.scalar(
         f"""update policies set ceded_share = new.ceded_share, ceded_reserve = new.ceded_reserve
-        from new_policies as new where new.source_row = policies.source_row and policies.{_OURS}"""
+        from new_policies as new where new.source_row = policies.source_row and policies.{_OURS}
+            and (policies.ceded_share, policies.ceded_reserve) is distinct from (new.ceded_share, new.ceded_reserve)"""
     )
     between.warehouse.execute(
         f"""create or replace table treaties as from new_treaties where {_OURS}
@@ -90,7 +91,7 @@ def reinsurance(between: Between, books: Books) -> str:
         where reinsurer in (select reinsurer from treaties except select reinsurer from new_reinsurers)""",
         {"apart": APART},
     )
-    return ""
+    return f"New ceded shares or reserves of {counted(ceded, 'policy row')}." if ceded else ""
 
 
 def own_model(between: Between, books: Books) -> str:
