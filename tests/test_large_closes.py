@@ -14,9 +14,11 @@ from lifecap.close import warehouse as warehouse_module
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.folder import ExtractFolder
+from lifecap.filings import explanation
 from lifecap.filings.long_sheets import number_cell, text_cell
 from lifecap.filings.sheet import Sheet, open_book
 from lifecap.lines.capital_return import Detail
+from lifecap.lines.expression import Expression
 from lifecap.pipelines.commands import progress
 from lifecap.pipelines.stages import STAGES, printed_details
 from lifecap.pipelines.store import sha256
@@ -147,3 +149,8 @@ def test_what_cannot_spill_is_tried_again_with_more_memory_unless_the_user_set_t
     monkeypatch.setenv("LIFECAP_MEMORY", "100MB")
     with Warehouse() as warehouse, pytest.raises(duckdb.OutOfMemoryException):
         warehouse.scalar(query)
+
+
+def test_explain_shows_a_row_that_comes_from_no_file():
+    row = dict.fromkeys(("source_file", "source_row", "reference", "factor")) | {"description": "Tax", "exposure": 5}
+    assert list(explanation._rows(Expression("total"), 1, [row])) == ["no one file: Tax: 5.00"]

@@ -50,8 +50,12 @@ def revalue_assets(close: Close) -> None:
         figures = {"regime": regime, "run": run.name, "change": change, "value": value}
         tables[table].append(rows[["source_row", "method"]].assign(**figures))
 
-    for (currency, name), (curve, asked) in asset_runs(close).items():
+    by_curve, sizes = asset_runs(close), holdings["currency"].value_counts()
+    done, whole = 0, sum(int(sizes.get(currency, 0)) for currency, _ in by_curve)
+    for (currency, name), (curve, asked) in by_curve.items():
+        close.on_progress("valuations of holdings", done, whole)
         held = holdings[holdings["currency"] == currency]
+        done += len(held)
         if prescribed := [(regime, run) for regime, run in asked if run.discount]:
             for rows, regime, run, value, change in _at_prescribed_rates(held, curve, prescribed):
                 keep("holding_results", rows, regime, run, change, value)

@@ -71,7 +71,7 @@ def _leaf_text(wording: Wording, leaf: Expression) -> str:
 
 def _rows(leaf: Expression, count: int, rows: list[Record]) -> Iterator[str]:
     for row in rows:
-        place = row["source_file"] + (f", row {row['source_row']}" if row["source_row"] else "")
+        place = (row["source_file"] or "no one file") + (f", row {row['source_row']}" if row["source_row"] else "")
         names = " ".join(filter(None, (row["reference"], row["description"])))
         charge = "" if row["factor"] is None else f" x {row['factor']:g} = {shown(row['charge'], places=2)}"
         yield f"{place}: {names}: {shown(row['exposure'], places=2)}{charge}"

@@ -1,26 +1,27 @@
 -- One row per holding, with its issuer, its NAIC category and its mortgage class as far as the extract tells them.
 with identified as (
     select
-        *,
+        source_row, issuer, cusip,
         if(regexp_full_match(upper(security_id), '(US|CA).{9}\d'), upper(security_id)[3:11], upper(security_id)) as candidate,
-        has_cusip_form(candidate) and cusip_check_digit(candidate)::varchar = candidate[9] as checks
+        if(has_cusip_form(candidate), cusip_check_digit(candidate)::varchar = candidate[9], false) as checks
     from investments
 ),
 
 keyed as (
     select
-        *,
+        source_row,
         lower(regexp_replace(issuer, '\s+', ' ', 'g')) as name,
-        -- One in ten of an insurer's own references would pass the check by chance.
-        count(*) filter (checks) over () * 2 > count(*) filter (has_cusip_form(candidate)) over () as uses_cusips,
         coalesce(if(stands_for_none(cusip), null, upper(cusip)[:6]), if(checks and uses_cusips, candidate[:6], null)) as prefix
-    from identified
+    -- One in ten of an insurer's own references would pass the check by chance.
+    from identified, (
+        select count(*) filter (checks) * 2 > count(*) filter (has_cusip_form(candidate)) as uses_cusips from identified
+    )
 ),
 
 given as (
     select
         source_row, rbc_class, beta, mortgage_class, property_type, c3_phase, debt_service_coverage, operating_income_2,
-        coalesce(prefix, if(name is null, null, coalesce(min(prefix) over (partition by name), 'name: ' || name))) as issuer_key,
+        coalesce(prefix, if(name is null, null, coalesce(issuers_prefix, 'name: ' || name))) as issuer_key,
         read_designation(naic_designation) as designation,
         coalesce(in_foreclosure, false) as in_foreclosure,
         coalesce(encumbrance, 0) * rate as encumbrance,
@@ -36,7 +37,9 @@ given as (
             coupon_rate / 12 / (1 - pow(1 + coupon_rate / 12, -$mortgages_service_months))
         ) as debt_service,
         coalesce(debt_service_coverage, income / nullif(debt_service, 0)) as coverage
-    from keyed
+    from investments
+    join keyed using (source_row)
+    left join (select name, min(prefix) as issuers_prefix from keyed group by name) using (name)
     join exchange_rates using (currency)
 ),
 
