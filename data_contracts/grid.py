@@ -20,6 +20,7 @@ from pathlib import Path
 
 import duckdb
 
+from lifecap.close.faults import advice_on
 from lifecap.close.files import scratch_folder
 from lifecap.close.findings import Finding, Refusal
 from lifecap.close.warehouse import Warehouse
@@ -144,6 +145,8 @@ def _parquet_grid(warehouse: Warehouse, path: Path, file: str) -> Grid:
         try:
             return warehouse.rows(text, {"path": glob.escape(str(path))})
         except (duckdb.ProgrammingError, duckdb.IOException, duckdb.InternalException) as error:
+            if advice_on(error):  # the disk is at fault, and not the file
+                raise
             raise Refusal(Finding("is not a readable Parquet file. Export it again.", file)) from error
 
     def load(grid: Grid, _: Collection[int]) -> None:

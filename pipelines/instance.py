@@ -9,6 +9,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,11 @@ if TYPE_CHECKING:
 
 HOME = ".dagster"
 _RUNS_AT_ONCE = 2
+_SQLITE_STORAGES = (
+    "runs.sqlite.sqlite_run_storage",
+    "event_log.sqlite.sqlite_event_log",
+    "schedules.sqlite.sqlite_schedule_storage",
+)
 GONE = "Its process has gone: it was killed, or its machine stopped."
 
 # Dagster reads its telemetry setting from this file alone. An entity's closes take turns, since each reads the last.
@@ -61,6 +67,8 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
 
     if "[" in str(home):
         _read_settings_by_their_exact_path()
+    if is_misread_in_a_url(home):
+        _open_databases_by_their_exact_path()
     with FileLock(home / "lock"):  # two first runs would both create its tables
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
@@ -75,6 +83,24 @@ def _read_settings_by_their_exact_path() -> None:
     from dagster_shared.yaml_utils import load_yaml_from_globs
 
     vars(config)["load_yaml_from_globs"] = lambda *paths: load_yaml_from_globs(*map(glob.escape, paths))
+
+
+def is_misread_in_a_url(folder: Path) -> bool:
+    """Dagster puts its databases' paths in URLs as they are, where ? and the likes of %20 mean something else."""
+    from sqlalchemy import make_url
+
+    path = folder.resolve().as_posix()
+    return make_url(f"sqlite:///{path}").database != path
+
+
+def _open_databases_by_their_exact_path() -> None:
+    from sqlalchemy import URL
+
+    def url_of(folder: str, name: str) -> str:
+        return URL.create("sqlite", database=(Path(folder).absolute() / f"{name}.db").as_posix()).render_as_string()
+
+    for storage in _SQLITE_STORAGES:
+        vars(import_module(f"dagster._core.storage.{storage}"))["create_db_conn_string"] = url_of
 
 
 def _is_ours(settings: str) -> bool:

@@ -140,8 +140,15 @@ def test_a_run_is_killed_in_each_stage_in_turn_and_the_next_takes_over(corrected
     extracts, saved, lines = corrected
     restore(saved, tmp_path)
     for stage in STAGES:
-        assert run(extracts, tmp_path, signalled_in(stage, signal.SIGKILL))[0] == KILLED, stage
-        assert whole_version(tmp_path / CLOSE) == 1 and not is_running(Results(tmp_path / CLOSE))
+
+        def killed(stage=stage):
+            signalled_in(stage, signal.SIGKILL)()
+            _close(extracts, tmp_path, stages=STAGES)
+
+        assert Forked(killed).ended()[0] == KILLED, stage
+        assert whole_version(tmp_path / CLOSE) == 1
+    assert run(extracts, tmp_path, signalled_in(PUBLISHED, signal.SIGKILL))[0] == KILLED  # and one under Dagster
+    assert not is_running(Results(tmp_path / CLOSE))
     runs_again(extracts, tmp_path, 2, lines)
     print(len(STAGES), "kills")
 

@@ -54,6 +54,11 @@ def test_the_source_uses_nothing_that_windows_lacks_or_the_locale_changes():
     assert len(SOURCES) > 100 and not found
 
 
+def test_the_ui_refuses_a_folder_that_dagster_would_misread(tmp_path, lifecap):
+    status, _, said = lifecap("ui", "--out", tmp_path / "Shared%20Documents")
+    assert status == 1 and "Rename that folder" in said
+
+
 def test_a_close_runs_in_an_ascii_locale_and_a_folder_with_an_awkward_name(tmp_path):
     folder = tmp_path / "Q4 [final] 100%25 O'Neil & co; #1 {a} x=y"
     sample = copy_of_sample(folder)

@@ -11,7 +11,7 @@ import warnings
 from pathlib import Path
 
 from lifecap.close.findings import Refusal
-from lifecap.pipelines.instance import open_instance
+from lifecap.pipelines.instance import is_misread_in_a_url, open_instance
 from lifecap.pipelines.operations.places import places
 from lifecap.pipelines.operations.settings import read_landing
 from lifecap.pipelines.partitions import add_partition
@@ -21,6 +21,8 @@ _DEFINITIONS = "lifecap.pipelines.definitions"
 
 
 def serve(out: Path, port: int) -> None:
+    if is_misread_in_a_url(out):  # the UI's own processes would open other databases
+        raise Refusal(f"The Dagster UI can't use {out.resolve()}, for the ? or % in its path. Rename that folder.")
     try:
         socket.create_server((_LOOPBACK, port)).close()
     except OSError as error:

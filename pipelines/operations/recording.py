@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING
 
 from filelock import Timeout
 
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
+from lifecap.close.interrupts import is_interrupt
 from lifecap.close.stage import VALIDATION
 from lifecap.data_contracts.finding_reports import write_findings
 from lifecap.data_contracts.folder import ExtractFolder
@@ -77,7 +79,11 @@ def leave_findings(close: Close) -> None:
 
 
 def _cause(failure: BaseException) -> str:
-    return str(failure) if isinstance(failure, Refusal) else f"{type(failure).__name__}: {failure}"
+    if is_interrupt(failure):
+        return "it was interrupted."
+    if isinstance(failure, Refusal):
+        return str(failure)
+    return machine_fault(failure) or f"{type(failure).__name__}: {failure}"
 
 
 def folder_of_partition(out: Path, entity: str, quarter: str, extracts: Path) -> ExtractFolder:
