@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import traceback
 from contextlib import contextmanager
@@ -18,6 +19,7 @@ from pathlib import Path
 import duckdb
 import pytest
 
+from lifecap.close.interrupts import stop_queries_on_request
 from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.data_contracts.group_file import GroupFile
@@ -377,3 +379,15 @@ def test_a_database_that_another_program_has_open(corrected, tmp_path):
         status, text = run(extracts, tmp_path)
     assert status == 1 and "close.duckdb is in use" in text
     runs_again(extracts, tmp_path, 2, lines)
+
+
+def test_ctrl_c_stops_a_query_that_would_take_hours():
+    def work():
+        stop_queries_on_request()
+        threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT]).start()
+        signal.alarm(60)
+        with pytest.raises(KeyboardInterrupt), Warehouse() as warehouse:
+            warehouse.execute("create table a as from range(5000000)")
+            warehouse.execute("create table b as select sum(hash(x.range, y.range)) from a x, a y")
+
+    assert Forked(work).ended()[0] == 0

@@ -210,6 +210,7 @@ def _write_database(folder: Path, statements: str) -> None:
     with Warehouse() as warehouse:
         warehouse.execute(f"attach {literal(new)} as lifecap (type duckdb, storage_version 'v1.0.0'); use lifecap")
         warehouse.execute(statements)
+        warehouse.execute("checkpoint lifecap")  # closing would do it too, but keeps quiet about a full disk
     delete(folder / _STATEMENTS)
     _replace(new, folder / DATABASE)
     (folder / _STATEMENTS).write_bytes(statements.encode())

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 
 from lifecap.close.findings import Finding
-from lifecap.close.interrupts import is_interrupt
+from lifecap.close.interrupts import CONNECTIONS, is_interrupt
 from lifecap.close.memory import memory_limits
 
 if TYPE_CHECKING:
@@ -35,6 +35,7 @@ def quoted(identifier: str) -> str:
 class Warehouse:
     def __init__(self, file: Path | None = None, *, read_only: bool = False) -> None:
         self.connection = duckdb.connect(file or ":memory:", read_only=read_only, config=_OFFLINE)
+        CONNECTIONS.add(self.connection)
         self.connection.execute("set enable_progress_bar = false")
         self._file = file
         self._bound_memory(spills_beside=file is not None and not read_only)
@@ -78,7 +79,7 @@ class Warehouse:
                     if not self._limits:
                         raise
                     self._next_limit()
-                except RuntimeError as error:
+                except (RuntimeError, duckdb.InterruptException) as error:
                     if not is_interrupt(error):
                         raise
                     self.connection.interrupt()  # or its threads would finish the query before the file could shut
@@ -166,6 +167,7 @@ class Warehouse:
             for (table,) in tables:
                 if table not in leaving_out:
                     self.execute(f"create table published_copy.{quoted(table)} as from {quoted(table)}")
+            self.execute("checkpoint published_copy")
         finally:
             self.execute("detach published_copy")
 
@@ -187,6 +189,7 @@ class Warehouse:
                 copy.execute(f"drop view {quoted(view)}")
             for table in leaving_out:
                 copy.execute(f"drop table if exists {quoted(table)}")
+            copy.execute("checkpoint")  # closing would do it too, but keeps quiet about a full disk
 
 
 class FindingLog:
