@@ -45,7 +45,7 @@ def prepare(between: Between) -> None:
 
 def _rules(between: Between, books: Books) -> str:
     close, new = between.close, between.new
-    taxes = listed(differences(*({"tax_rate": end.tax_rate} for end in (close.settings, new))))
+    taxes = listed(differences({"tax_rate": close.settings.tax_rate}, {"tax_rate": new.tax_rate}))
     close.rules_date = new.valuation_date
     between.change(parameters=new.parameters | _phased_in(between), tax_rate=new.tax_rate)
     for regime in map(REGIMES.__getitem__, between.regimes):
