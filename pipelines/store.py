@@ -273,10 +273,14 @@ class Results:
             raise Refusal(f"{damage} Restore it, or delete {self.path / POINTER} and run that close again.") from damage
         return version
 
+    def before(self, day: date | None = None) -> list[Results]:
+        """The entity's closes before a day, by default this one's, oldest first. They need not be published."""
+        folders = sorted(self.path.parent.glob("????-??-??"))
+        return [Results(folder) for folder in folders if folder.name < str(day or self.path.name)]
+
     def earlier(self, since: date) -> list[Version]:
         """The current versions of the entity's closes from a date up to this one."""
-        folders = sorted(self.path.parent.glob("????-??-??"))
-        found = (Results(folder).current() for folder in folders if str(since) <= folder.name < self.path.name)
+        found = (each.current() for each in self.before() if str(since) <= each.path.name)
         return [version for version in found if version]
 
     def remember_extracts(self, extracts: Path) -> None:

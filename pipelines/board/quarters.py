@@ -54,21 +54,20 @@ class Earlier:
 
 def earlier_than(results: Results | None, day: date, currency: str) -> Earlier:
     found = Earlier()
-    folders = sorted(results.path.parent.glob("????-??-??"), reverse=True) if results else []
-    for folder in folders:
-        if folder.name >= str(day) or len(found.versions) == _MOST:
-            continue
+    for each in reversed(results.before(day) if results else []):
+        if len(found.versions) == _MOST:
+            break
         try:
-            if not (version := Results(folder).current()):
+            if not (version := each.current()):
                 continue
             returns = {f"{name}.json" for name in version.manifest["statuses"]} & set(version.manifest["outputs"])
             for name in ("summary.csv", *returns):
                 version.check(name)
         except (Refusal, OSError):
-            found.cautions.append(f"The close of {folder.name} is damaged or can't be opened, and is left out.")
+            found.cautions.append(f"The close of {each.path.name} is damaged or can't be opened, and is left out.")
             continue
         if version.manifest["currency"] == currency:
             found.versions.insert(0, version)
         else:
-            found.cautions.append(f"The close of {folder.name} is in another currency, and is left out.")
+            found.cautions.append(f"The close of {each.path.name} is in another currency, and is left out.")
     return found

@@ -98,11 +98,6 @@ def published_now(closes: Iterable[Results]) -> dict[str, str]:
     return {name: str(pointer["manifest_sha256"]) for name, pointer in pointers.items() if pointer}
 
 
-def earlier_than(results: Results) -> list[Results]:
-    folders = sorted(results.path.parent.glob("????-??-??"))
-    return [Results(folder) for folder in folders if folder.name < results.path.name]
-
-
 def members_of(file: GroupFile, out: Path) -> dict[str, Results]:
     settings = file.settings
     return {

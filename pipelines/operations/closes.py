@@ -8,7 +8,7 @@ from pathlib import Path
 from time import time
 
 from lifecap.close.findings import Refusal
-from lifecap.pipelines.operations.attempts import Attempt, earlier_than, is_running, last_attempt, published_now
+from lifecap.pipelines.operations.attempts import Attempt, is_running, last_attempt, published_now
 from lifecap.pipelines.operations.deliveries import READY_FILE, UNREADABLE, Delivery, has_files, survey
 from lifecap.pipelines.operations.places import Place, expected_closes, last_read_from, places
 from lifecap.pipelines.operations.settings import Landing
@@ -105,7 +105,7 @@ class _CloseReview:
                 if is_corrected and quiet >= self.landing.settle_seconds:
                     standing.needs_someone = "signed_close_changed"
             return
-        read = published_now(earlier_than(self.place.results))
+        read = published_now(self.place.results.before())
         has_verdict = has_been_run(standing, delivery, read, self.last, self.version)
         if has_verdict and not self.by_hand:
             return
@@ -162,7 +162,7 @@ class _CloseReview:
 
     def _usual_extracts(self, delivery: Delivery) -> list[str]:
         """An absent extract means no such business, so one that is only slow to land would give a wrong return."""
-        versions = (each.current() for each in reversed(earlier_than(self.place.results)))
+        versions = (each.current() for each in reversed(self.place.results.before()))
         with suppress(Refusal):  # the run reports an earlier close that is damaged
             if delivery.absent and (model := self.version or next(filter(None, versions), None)):
                 from lifecap.pipelines.operations.extracts_had import extracts_had  # slow to import

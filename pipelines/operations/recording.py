@@ -15,10 +15,10 @@ from lifecap.close.interrupts import is_interrupt
 from lifecap.close.stage import VALIDATION
 from lifecap.data_contracts.finding_reports import write_findings
 from lifecap.data_contracts.folder import ExtractFolder
+from lifecap.lines.wording import count_of
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.operations.attempts import (
     Attempt,
-    earlier_than,
     is_running,
     members_of,
     published_now,
@@ -40,7 +40,7 @@ def recording_close(close: Close) -> Iterator[None]:
         with suppress(OSError):
             if sha256(close.folder.path / file.name) != file.sha256:
                 delivery.stamps.pop(file.name, None)
-    with recorded(close.results, Attempt(delivery, published_now(earlier_than(close.results)))) as attempt:
+    with recorded(close.results, Attempt(delivery, published_now(close.results.before()))) as attempt:
         try:
             yield
         finally:
@@ -55,7 +55,7 @@ def _judge(close: Close, attempt: Attempt) -> None:
         attempt.end("published")
     elif _is_refused(close):
         errors = _errors(close)
-        attempt.end("refused", f"The extracts have {errors:,} {'error' if errors == 1 else 'errors'}.")
+        attempt.end("refused", f"The extracts have {count_of(errors, 'error')}.")
     elif close.failure:
         attempt.end("stopped", _cause(close.failure))
 
@@ -105,7 +105,7 @@ def _record_unopened(results: Results, extracts: Path, refusal: Refusal) -> None
     with suppress(Refusal):
         results.current()  # results in a newer format are not touched
         if not is_running(results):
-            with recorded(results, Attempt(survey(extracts), published_now(earlier_than(results)))) as attempt:
+            with recorded(results, Attempt(survey(extracts), published_now(results.before()))) as attempt:
                 attempt.end("stopped" if isinstance(refusal.__cause__, OSError) else "refused", refusal)
 
 

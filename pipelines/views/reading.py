@@ -11,6 +11,7 @@ import pandas as pd
 
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import Warehouse, quoted
+from lifecap.filings.formula_mark import FORMULA_START
 from lifecap.pipelines.store import DATABASE, Version, return_from_json
 from lifecap.pipelines.views.definitions import VIEWS
 
@@ -30,7 +31,7 @@ def read_csv(warehouse: Warehouse, file: Path, view: str) -> None:
     types = VIEWS[view].types
     frame = pd.read_csv(file, dtype=object, keep_default_na=False, encoding="utf-8")
     cells = [
-        rf"nullif(regexp_replace({quoted(name)}::varchar, '^''(\s*[=+@-])', '\1'), '') as {quoted(name)}"
+        rf"nullif(regexp_replace({quoted(name)}::varchar, '^''({FORMULA_START})', '\1'), '') as {quoted(name)}"
         for name in types
         if name in frame
     ]

@@ -14,6 +14,7 @@ from lifecap.close.stored import stored_basis
 from lifecap.close.warehouse import Warehouse, quoted
 from lifecap.data_contracts.contract import EXTRACTS, contract
 from lifecap.data_contracts.folder import BASIS_FILE, CLOSE_FILE, mapping_file
+from lifecap.filings.formula_mark import FORMULA_START
 from lifecap.pipelines.analysis.rerun import Rerun
 from lifecap.pipelines.analysis.whatif.books import SQL
 
@@ -42,7 +43,7 @@ def _write_table(warehouse: Warehouse, name: str, folder: Path) -> None:
         if filled[key] or column.need != "optional"
     )
     texts = [
-        f"regexp_matches({quoted(key)}, '^\\s*[=+@-]')" for key, column in columns.items() if column.type == "text"
+        f"regexp_matches({quoted(key)}, '^{FORMULA_START}')" for key, column in columns.items() if column.type == "text"
     ]
     rows = warehouse.connection.sql(f"select {cells} from {table} order by source_row")
     # Excel would run such text from a CSV file as a formula, and a mark before it would change the name.
