@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -42,13 +44,27 @@ class Pace:
 
 
 @contextmanager
+def _screen() -> Iterator[Console]:
+    """While it runs, Dagster points the standard output at its log, where no bar is drawn. This stays on the screen."""
+    usual = Console()
+    if not on_a_terminal() or usual.legacy_windows or sys.stdout is not sys.__stdout__:
+        yield usual
+        return
+    with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding, errors="replace") as file:
+        yield Console(file=file, width=usual.width, height=usual.height)
+
+
+@contextmanager
 def shown_progress(close: Close) -> Iterator[None]:
     """A bar on a terminal. Elsewhere, a line as each part of the close begins, and more in a part that takes long."""
     begun: dict[str, str] = {}
     pace, last_line, regimes = Pace(), time.monotonic(), close.chosen
     one_by_one = {"returns": regimes, "workbooks": [f"{name}_return" for name in regimes]}
     columns = (BarColumn(12), MofNCompleteColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=Console(), transient=True, disable=not on_a_terminal()) as bar:
+    with (
+        _screen() as screen,
+        Progress(*columns, console=screen, transient=True, disable=not on_a_terminal()) as bar,
+    ):
         task = bar.add_task("Starting", total=len(close.stages))
 
         def show(detail: str, *, new_part: bool = False) -> None:
