@@ -6,8 +6,6 @@ import math
 from dataclasses import replace
 from itertools import pairwise
 
-from scipy.optimize import brentq
-
 from lifecap.close.findings import Refusal, suggestion
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.scenarios import Found, Limit, Position
@@ -144,6 +142,8 @@ def _limit(trials: _Trials, search: Search, base: CapitalReturn) -> Limit:
         if bracket is None:
             text = f"Kept at each of {_STEPS} steps up to the furthest: {trials.words(trials.steps[-1])}."
             return answer("never", text, trials.steps[-1])
+        from scipy.optimize import brentq  # its import takes longer than a trade does
+
         brentq(headroom, *bracket, xtol=1)
     except Refusal as refusal:
         return answer("refused", f"The return is refused on the way. {refusal.findings[0]}")
