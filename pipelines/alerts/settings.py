@@ -12,7 +12,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from lifecap.close.findings import Refusal
-from lifecap.close.settings import Table, _as_list
+from lifecap.close.settings import Table, as_list
 from lifecap.data_contracts.toml_files import finding_at, read_toml, validated
 from lifecap.group.settings import MethodName
 from lifecap.pipelines.alerts.alert import Alert, Event
@@ -72,7 +72,7 @@ Host = Annotated[str, _written_as(r"[\w.-]+|[\da-fA-F]*:[\da-fA-F]*:[\da-fA-F:]*
 ChannelName = Annotated[str, _written_as(r"[\w-]{1,40}", "a channel's name takes letters, digits, - and _")]
 RegimeName = Annotated[str, AfterValidator(_a_regime)]
 Ratio = Annotated[float, BeforeValidator(_a_ratio)]
-Listed = BeforeValidator(_as_list)
+Listed = BeforeValidator(as_list)
 InAnyCase = BeforeValidator(lambda word: str(word).lower())
 
 

@@ -17,7 +17,7 @@ from lifecap.close.stage import Outcome, Stage
 from lifecap.data_contracts.checks import HISTORY
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.outcomes import table_outcome
-from lifecap.pipelines.store import DATABASE, MANIFEST, Results, Version, sha256
+from lifecap.pipelines.store import DATABASE, MANIFEST, Version, sha256
 from lifecap.regimes.registry import REGIMES
 
 _INCOME_COLUMNS = {
@@ -53,10 +53,10 @@ def last_close(close: Close) -> Version | Refusal | str:
     if close.earlier is not None:
         return "A published close that is run again is compared with no other."
     try:
-        for folder in sorted(results.path.parent.glob("????-??-??"), reverse=True):
-            if folder.name < str(close.settings.valuation_date) and (version := Results(folder).current()):
+        for each in reversed(results.before(close.settings.valuation_date)):
+            if version := each.current():
                 if version.manifest["currency"] != close.settings.currency:
-                    return f"The last close, of {folder.name}, is in another currency."
+                    return f"The last close, of {each.path.name}, is in another currency."
                 database = version.path / DATABASE
                 # The hash of a large database is taken once in a run.
                 if (

@@ -10,7 +10,7 @@ import duckdb
 import pandas as pd
 
 from lifecap.close.findings import Refusal
-from lifecap.close.warehouse import Warehouse, quoted
+from lifecap.close.warehouse import Warehouse, literal, quoted
 from lifecap.filings.formula_mark import FORMULA_START
 from lifecap.pipelines.store import DATABASE, Version, return_from_json
 from lifecap.pipelines.views.definitions import VIEWS
@@ -19,11 +19,6 @@ FROM_CSV = ("summary", "lines", "findings", "allocation")
 _FROM_DATABASE = ("holdings", "products", "ledger")
 _FROM_RETURNS = ("open_points", "adjustments")
 OF_A_VERSION = (*FROM_CSV, *_FROM_DATABASE, *_FROM_RETURNS)
-
-
-def literal(text: str | Path) -> str:
-    """For ATTACH, COMMENT and views, which take no bound parameter."""
-    return "'" + str(text).replace("'", "''") + "'"
 
 
 def read_csv(warehouse: Warehouse, file: Path, view: str) -> None:

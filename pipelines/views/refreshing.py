@@ -20,13 +20,13 @@ from filelock import FileLock, Timeout
 from lifecap import __version__
 from lifecap.close.files import delete, patiently, scratch_folder
 from lifecap.close.findings import Refusal
-from lifecap.close.warehouse import Warehouse, quoted
+from lifecap.close.warehouse import Warehouse, literal, quoted
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.signatures import signature_of
 from lifecap.pipelines.store import GROUPS, POINTER, Results, Version
 from lifecap.pipelines.views import FOLDER
 from lifecap.pipelines.views.definitions import KEYS, VIEWS
-from lifecap.pipelines.views.reading import OF_A_VERSION, literal, read_version
+from lifecap.pipelines.views.reading import OF_A_VERSION, read_version
 
 DATABASE, _STATEMENTS, _UNFINISHED = "lifecap.duckdb", "views.sql", ".unfinished"
 _WAIT_FOR_ANOTHER_REFRESH, _WAIT_FOR_A_READER = 120, 5  # seconds

@@ -39,7 +39,7 @@ Text = Annotated[str, BeforeValidator(_as_text)]
 Amount = Annotated[float, Field(ge=0, le=1e16, strict=True)]
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -55,7 +55,7 @@ def _a_pattern(pattern: str) -> str:
     return pattern
 
 
-Texts = Annotated[list[Text], BeforeValidator(_as_list)]  # one may be given without its brackets
+Texts = Annotated[list[Text], BeforeValidator(as_list)]  # one may be given without its brackets
 Pattern = Annotated[str, Field(min_length=1, max_length=500), AfterValidator(_a_pattern)]
 
 
@@ -113,8 +113,8 @@ class FileMapping(Table):
     constants: dict[str, Text] = {}
     defaults: dict[str, Text] = {}  # for empty cells
     empty: Texts = []  # values that mean an empty cell, in any column
-    keep: Annotated[list[RowTest], BeforeValidator(_as_list)] = []  # a row must pass all of these
-    skip: Annotated[list[RowTest], BeforeValidator(_as_list)] = []  # and none of these
+    keep: Annotated[list[RowTest], BeforeValidator(as_list)] = []  # a row must pass all of these
+    skip: Annotated[list[RowTest], BeforeValidator(as_list)] = []  # and none of these
     ignore: list[str] = []
     date_order: DateOrder | None = None
     decimal: Literal[".", ","] | None = None

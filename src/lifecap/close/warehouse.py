@@ -32,6 +32,11 @@ def quoted(identifier: str) -> str:
     return '"' + identifier.replace('"', '""') + '"'
 
 
+def literal(text: str | Path) -> str:
+    """For ATTACH, COMMENT and views, which take no bound parameter."""
+    return "'" + str(text).replace("'", "''") + "'"
+
+
 class Warehouse:
     def __init__(self, file: Path | None = None, *, read_only: bool = False) -> None:
         self.connection = duckdb.connect(file or ":memory:", read_only=read_only, config=_OFFLINE)
@@ -149,8 +154,7 @@ class Warehouse:
     @contextmanager
     def attached(self, file: Path, name: str) -> Iterator[None]:
         """Another database, to be read."""
-        literal = str(file).replace("'", "''")  # ATTACH takes no bound parameter
-        self.execute(f"attach '{literal}' as {quoted(name)} (read_only)")
+        self.execute(f"attach {literal(file)} as {quoted(name)} (read_only)")
         try:
             yield
         finally:
@@ -162,7 +166,7 @@ class Warehouse:
             self._copy_file(self._file, file, leaving_out)
             return
         tables = self.rows("select table_name from duckdb_tables() where not temporary order by table_name")
-        self.execute(f"attach {_literal(file)} as published_copy (block_size 16384)")  # most tables are tiny
+        self.execute(f"attach {literal(file)} as published_copy (block_size 16384)")  # most tables are tiny
         try:
             for (table,) in tables:
                 if table not in leaving_out:
@@ -183,7 +187,7 @@ class Warehouse:
         try:
             shutil.copyfile(source, file)
         finally:
-            self.execute(f"attach {_literal(source)} as {name}; use {name}; detach meanwhile")
+            self.execute(f"attach {literal(source)} as {name}; use {name}; detach meanwhile")
         with duckdb.connect(file, config=_OFFLINE) as copy:
             for (view,) in copy.execute("select view_name from duckdb_views() where not internal").fetchall():
                 copy.execute(f"drop view {quoted(view)}")
@@ -237,11 +241,6 @@ class FindingLog:
             self.warehouse.execute(statement, bound)
         else:
             self.warehouse.execute_on_frame(statement, frame, bound)
-
-
-def _literal(file: Path) -> str:
-    """ATTACH takes no bound parameter."""
-    return "'" + str(file).replace("'", "''") + "'"
 
 
 def _text(query: Query) -> str:
