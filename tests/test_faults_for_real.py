@@ -248,7 +248,7 @@ def test_a_kill_before_each_file_operation_of_publishing(sample, tmp_path, what)
         assert_mended(folder, numbers[1])
         if what == "views":
             with duckdb.connect(out / "@views" / "lifecap.duckdb", read_only=True) as views:
-                shown = views.sql("select amount from lines where line = 'required'").fetchone()[0]
+                shown = views.sql("select amount from lines where line = 'required'").fetchall()[0][0]
             assert shown == Results(folder).current().returns()["bahamas"].amounts["required"]
     assert seen == set(numbers)
     print(place, "kills")
