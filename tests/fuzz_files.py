@@ -167,7 +167,8 @@ def xtbml(chance, _):
     rate = re.compile(r'[^<]*<Y +t *="([^"]*)" *>([^<]*)</Y *>[^<]*')
     before, after, expected = rate.fullmatch(old), rate.fullmatch(new), whole
     if before and after and int(before[1]) == int(after[1]) and after[2].strip():
-        expected = rates_of(text.replace(old, f'<Y t="{before[1]}">{plain_number(after[2], ".")}</Y>'))
+        lines[at] = f'<Y t="{before[1]}">{plain_number(after[2], ".")}</Y>'
+        expected = rates_of("\n".join(lines))
     differs = ~np.isnan(read) & (read != expected)  # a life with no rate is refused later
     assert not differs.any(), f"{old} as {new} changes the rate at {np.argwhere(differs)[0]}"
 
