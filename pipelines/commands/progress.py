@@ -46,11 +46,11 @@ class Pace:
 @contextmanager
 def _screen() -> Iterator[Console]:
     """While it runs, Dagster points the standard output at its log, where no bar is drawn. This stays on the screen."""
-    usual = Console()
+    usual, screen = Console(), sys.stdout
     if not on_a_terminal() or usual.legacy_windows or sys.stdout is not sys.__stdout__:
         yield usual
         return
-    with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding=sys.stdout.encoding, errors="replace") as file:
+    with os.fdopen(os.dup(screen.fileno()), "w", encoding=screen.encoding, errors="replace") as file:
         yield Console(file=file, width=usual.width, height=usual.height)
 
 
