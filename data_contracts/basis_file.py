@@ -48,7 +48,7 @@ def read_basis(folder: ExtractFolder) -> tuple[Basis, TomlFile]:
     return validated(Basis, file.content, [file]), file
 
 
-def _named_tables(basis: Basis) -> Iterator[tuple[str, str, list[str]]]:
+def named_tables(basis: Basis) -> Iterator[tuple[str, str, list[str]]]:
     """The use and name of each table, and the keys of the setting that names it."""
     for code, product in basis.products.items():
         for use in product.decrements:
@@ -65,7 +65,7 @@ def basis_files(folder: ExtractFolder) -> list[str]:
     """basis.toml and, as far as it can be read, the files that it names and their mappings."""
     names = [folder.named(BASIS_FILE) or BASIS_FILE]
     with suppress(Refusal):  # reading the basis reports it
-        names += [each for _, name, _ in _named_tables(read_basis(folder)[0]) for each in (name, mapping_file(name))]
+        names += [each for _, name, _ in named_tables(read_basis(folder)[0]) for each in (name, mapping_file(name))]
     return [name for name in dict.fromkeys(names) if folder.locate(name).is_file()]
 
 
@@ -148,7 +148,7 @@ def _load_rate_tables(log: FindingLog, folder: ExtractFolder, basis: Basis, file
         {"use": "varchar", "name": "varchar", "issue_age": "integer", "policy_year": "integer", "rate": "double"},
     )
     first_named: dict[tuple[str, str], list[str]] = {}
-    for use, name, keys in _named_tables(basis):
+    for use, name, keys in named_tables(basis):
         first_named.setdefault((use, name), keys)
     for (use, name), keys in first_named.items():
         try:

@@ -17,7 +17,7 @@ from typing import Any
 
 from lifecap.close.settings import Settings
 from lifecap.close.stage import VALIDATION
-from lifecap.close.warehouse import FindingLog, Warehouse
+from lifecap.close.warehouse import FindingLog, Warehouse, literal
 from lifecap.data_contracts.check_settings import Thresholds
 from lifecap.data_contracts.checks import Check
 from lifecap.data_contracts.expectations import suite_runner
@@ -98,8 +98,7 @@ def _attached(warehouse: Warehouse, last: LastClose | None) -> Iterator[None]:
     if last is None:
         yield
         return
-    literal = str(last.database).replace("'", "''")  # ATTACH takes no bound parameter
-    warehouse.execute(f"attach '{literal}' as last_close (read_only)")
+    warehouse.execute(f"attach {literal(last.database)} as last_close (read_only)")
     try:
         warehouse.execute("insert into last_rates select currency, rate from last_close.exchange_rates")
         warehouse.execute(

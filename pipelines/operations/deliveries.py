@@ -126,10 +126,10 @@ def _take_stock(delivery: Delivery) -> tuple[list[str], list[str]]:
 
 
 def _tables_of_the_basis(folder: ExtractFolder) -> list[str]:
-    from lifecap.data_contracts.basis_file import _named_tables, read_basis
+    from lifecap.data_contracts.basis_file import named_tables, read_basis
 
     with suppress(Refusal):  # a run says what is wrong with it
-        names = dict.fromkeys(name for _, name, _ in _named_tables(read_basis(folder)[0]))
+        names = dict.fromkeys(name for _, name, _ in named_tables(read_basis(folder)[0]))
         return [name for name in names if not name.lower().startswith("soa:")]
     return []
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lifecap.close.warehouse import quoted
+from lifecap.close.warehouse import literal, quoted
 from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.data_contracts.ingest import RULES
 from lifecap.lines.parameters import Parameters
@@ -61,8 +61,7 @@ class Between:
         file = self.close.filings / "new_inputs.duckdb"
         tables = [name for (name,) in new.warehouse.rows("select table_name from duckdb_tables()")]
         new.warehouse.copy_to(file, leaving_out=[name for name in tables if name not in INPUTS])
-        literal = str(file).replace("'", "''")  # ATTACH takes no bound parameter
-        self.warehouse.execute(f"attach '{literal}' as new_close (read_only)")
+        self.warehouse.execute(f"attach {literal(file)} as new_close (read_only)")
         for table in INPUTS:
             self.warehouse.create(f"old_{table}", f"from {table}", temp=True)
             self.warehouse.create(f"new_{table}", f"from new_close.{table}", temp=True)
