@@ -60,7 +60,8 @@ class Workers:
 @contextmanager
 def scheduler(folder, **options):
     """It runs in a thread of this process, so that a test can see what each worker has."""
-    from distributed import LocalCluster  # the jobs below are run without it
+    import dask  # the jobs below are run without these
+    from distributed import LocalCluster
 
     options |= {"scheduler_kwargs": {"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}}
     with LocalCluster(n_workers=0, host=LOOPBACK, dashboard_address=f"{LOOPBACK}:0", **options) as cluster:
@@ -71,6 +72,9 @@ def scheduler(folder, **options):
             for process in workers.processes.values():
                 process.kill()
                 process.wait()
+            # It would wait half a minute for a scheduler that a test has closed.
+            with dask.config.set({"distributed.comm.timeouts.connect": "1s"}):
+                cluster.close()
 
 
 def note_and_wait(folder, name, awaited=None):

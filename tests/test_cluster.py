@@ -164,7 +164,7 @@ def test_a_close_whose_worker_is_killed_is_run_again(workers, lifecap, tmp_path)
     assert published_lines(results.path)["ratio"] == pytest.approx(500 / 200)
     assert code == 1 and "bravo at 2025-12-31 is not run" in complaints and "Reef is not computed" in complaints
     with open_instance(site.out) as instance:
-        assert [run.status.name for run in instance.get_runs()] == ["SUCCESS", "STARTED"]
+        assert [run.status.name for run in instance.get_runs()] == ["SUCCESS", "FAILURE"]
 
 
 def test_a_group_runs_its_own_closes_first(lifecap, tmp_path):

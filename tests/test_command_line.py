@@ -132,6 +132,7 @@ def test_the_demo(lifecap, tmp_path):
         assert figures(workbook) == approx({row["line"]: float(row["amount"]) for row in rows}, rel=1e-9, abs=1e-4)
 
 
+@pytest.mark.exhaustive
 def test_even_a_tiny_demo_is_a_valid_group(lifecap, tmp_path):
     folders = write_demo(tmp_path / "extracts", 12)
     assert [lifecap("check", folder)[0] for folder in folders] == [0] * (len(INSURERS) + 2)

@@ -186,6 +186,7 @@ def test_an_empty_scenario_changes_nothing_even_after_others(closed):
     assert not result.entries and result.effects[0].after == result.effects[0].before and not result.effects[0].lines
 
 
+@pytest.mark.exhaustive
 def test_the_edited_extracts_give_the_same_under_six_regimes(tmp_path):
     insurer = next(each for each in INSURERS if len(each.regimes) == 6)
     rerun = full_run(write_close(tmp_path / "extracts", "six", 40, insurer), tmp_path / "a")
