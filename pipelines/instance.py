@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from filelock import FileLock
 
-from lifecap.close.files import write_whole
+from lifecap.close.files import delete, delete_folder, write_whole
 from lifecap.pipelines.instance_faults import refusing_bad_settings, refusing_lost_database
 from lifecap.pipelines.operations.liveness import holding, is_held
 
@@ -73,8 +73,21 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
             write_whole(file, _SETTINGS.format(runs_at_once=runs_at_once or _RUNS_AT_ONCE).encode())
-        with refusing_bad_settings(file):
+        with refusing_bad_settings(file), _made_whole(home):
             return DagsterInstance.from_config(str(home))
+
+
+@contextmanager
+def _made_whole(home: Path) -> Iterator[None]:
+    """Dagster makes its tables one by one and never adds those that a kill left out, so such databases start afresh."""
+    unfinished = home / "unfinished"
+    if unfinished.exists():
+        for name in ("history", "schedules"):
+            delete_folder(home / name)
+    elif not (home / "history").exists():
+        unfinished.touch()
+    yield
+    delete(unfinished)
 
 
 def _read_settings_by_their_exact_path() -> None:

@@ -281,3 +281,19 @@ def test_two_entities_whose_names_windows_cannot_tell_apart_are_refused(sample, 
     edit(sample / "close.toml", '"sample"', '"Sample"')
     with pytest.raises(Refusal, match='already has "sample"'):
         equipment(sample, Path(published).parent.parent)
+
+
+def test_dagsters_databases_start_afresh_only_if_they_were_left_half_made(tmp_path, monkeypatch):
+    def stopped_part_way(home):
+        index = Path(home) / "history" / "runs" / "index.db"
+        index.parent.mkdir(parents=True)
+        index.write_bytes(b"half made" * 100)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("dagster.DagsterInstance.from_config", stopped_part_way)
+        open_instance(tmp_path)
+    with open_instance(tmp_path) as instance:
+        instance.add_dynamic_partitions("entity", ["acme"])
+    with open_instance(tmp_path) as instance:
+        assert instance.get_dynamic_partitions("entity") == ["acme"]
