@@ -194,6 +194,19 @@ def test_chance_explains_the_twins_of_a_crowded_book_and_ids_of_ones_own_are_not
     )
 
 
+@pytest.mark.parametrize(("exported_twice", "severities"), [(0, {"info"}), (150, {"warning"})])
+def test_chance_explains_the_twins_whose_cover_follows_from_their_date(books, exported_twice, severities):
+    """100 months of 6 policies on 10 days: 15 pairs a month, of which a tenth share a day and a fifth an age."""
+    draw = random.Random(1)
+    for number in range(600):
+        month = number // 6
+        day = f"{2016 + month // 12}-{month % 12 + 1:02}-{draw.randint(1, 10):02}"
+        cover = {"sum_assured": 50_000 + 100 * month, "annual_premium": 300, "issue_age": draw.randint(30, 34)}
+        for copy in range(1 + (number < exported_twice)):
+            books.policy(policy_id=f"P{number}.{copy}", issue_date=day, term_years=20, **cover)
+    assert set(checked(books.write()).found("policies_are_not_repeated", "severity")) == severities
+
+
 def quarter(folder, day, *, upset=False):
     """Twenty policies and ten bonds. `upset` takes five and four of them away, and adds ten and one."""
     books = Books(folder, day)
