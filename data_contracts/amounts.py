@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
@@ -13,6 +14,7 @@ from lifecap.data_contracts.part import Part
 from lifecap.data_contracts.spellings import currencies_of
 
 _MOST_SIGNS = 500
+_BARE = re.compile(r"[-(]?[\d.]+\)?")  # with no currency sign, as a program writes it
 
 
 class Numbers:
@@ -104,7 +106,7 @@ class Numbers:
         """
         separator, written = self._part.grid.separator, "," if "," in value else "."
         is_money = column.type in ("amount", "whole") or column.name == "count"
-        if separator == "," and written == "." and mark != ",":
+        if separator == "," and written == "." and mark != "," and _BARE.fullmatch(value):
             return False  # our own form
         if mark:
             return is_money and written == mark and is_usual

@@ -94,6 +94,7 @@ def enforce(log: FindingLog, contract: Contract, table: str) -> None:
     present = {
         name for (name,) in warehouse.rows("select field from headers where stage = $stage", {"stage": log.stage})
     }
+    refused: set[str] = set()
     starts = f"select distinct (source_row - 1) // $size * $size from {quoted(table)} order by all"
     for (start,) in warehouse.rows(starts, {"size": _CHUNK_ROWS}):
         chunk = warehouse.execute(
@@ -107,8 +108,10 @@ def enforce(log: FindingLog, contract: Contract, table: str) -> None:
                 if not isinstance(failure.check_output, pd.Series):
                     raise
                 field = failure.check.title
-                if contract.columns[field].need == "value" and field not in present and chunk[field].isna().all():
+                is_absent = field not in present and chunk[field].isna().all()
+                if is_absent and contract.columns[field].need == "value" and _has_errors(log):
                     continue
+                refused.add(field)
                 log.add_query(
                     f"""select 'error', source_file, source_row, $field, written.{quoted(field)}, $message
                     from frame join written using (source_row)
@@ -118,3 +121,34 @@ def enforce(log: FindingLog, contract: Contract, table: str) -> None:
                         failure.check_output.index[~failure.check_output], ["source_file", "source_row", "empty"]
                     ],
                 )
+    for field in refused:
+        _empty_vast_cells(log, contract.columns[field], table)
+
+
+def refuse_vast_numbers(log: FindingLog, contract: Contract, table: str) -> None:
+    """Of a table that is calculated with before any contract has seen it."""
+    names = [name for name, column in contract.columns.items() if column.type in NUMERIC_TYPES]
+    largest = log.warehouse.rows(
+        f"select {', '.join(f'max(abs({quoted(name)}))' for name in names)} from {quoted(table)}"
+    )
+    for name, size in zip(names, largest[0], strict=True):
+        if size and size > _LARGEST_AMOUNT:
+            log.add_query(
+                f"""select 'error', source_file, source_row, $field, written.{quoted(name)}, $message
+                from {quoted(table)} as typed join written using (source_row)
+                where abs(typed.{quoted(name)}) > $most""",
+                {"field": name, "most": _LARGEST_AMOUNT, "message": "is too large to be meant. Correct it."},
+            )
+            _empty_vast_cells(log, contract.columns[name], table)
+
+
+def _empty_vast_cells(log: FindingLog, column: Column, table: str) -> None:
+    """Once reported, they are left as unreadable ones are, since other checks go on and their sums would overflow."""
+    if column.type in NUMERIC_TYPES:
+        name, values = quoted(column.name), {"default": column.default, "most": _LARGEST_AMOUNT}
+        log.warehouse.execute(f"update {quoted(table)} set {name} = $default where abs({name}) > $most", values)
+
+
+def _has_errors(log: FindingLog) -> bool:
+    query = "from findings where stage = $stage and severity = 'error' limit 1"
+    return bool(log.warehouse.rows(query, {"stage": log.stage}))

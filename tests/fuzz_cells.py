@@ -48,7 +48,7 @@ def _read_column(chance, folder, column, cells, **mapping):
 
 def plain_number(text, point):
     """None if it is no number."""
-    text = re.sub(r"(?i)BSD\.?|B?S?\$", "", _visible(text)).strip().replace("-%", "%-")
+    text = re.sub(r"(?i)BSD\.?|B?S?\$", "", _visible(text)).strip().replace("-%", "%-").replace(")%", "%)")
     if text in ("-", "--"):
         return 0.0
     body = r"([0-9.,' ]*?)([eE][-+]?[0-9]+)? *(%?)"
@@ -108,6 +108,7 @@ _DAY_ZERO = date(1899, 12, 30)
 def plain_dates(text, order):
     """Each year, month and day that the text could mean. A year may have two digits."""
     text = re.sub(r"(,? |t| ?:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([-+]\d\d(:?\d\d)?)?$", "", _visible(text).lower())
+    text = text.strip()
     if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text):
         return [(_DAY_ZERO + timedelta(int(serial[1]))).timetuple()[:3]]
     parts = re.findall(r"\d+|[^\d\s/.,-]+", re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", "", text))
@@ -159,7 +160,8 @@ def dates_in_a_file(chance, folder):
     table, refused = _read_column(chance, folder, "maturity_date", [text for text, _ in written], date_order=order)
     for row, ((text, meant), read) in enumerate(zip(written, table["maturity_date"], strict=True)):
         assert read or row in refused or not _visible(text), f"{text!r} is silently empty"
-        _hold_date(text, meant, read, order)
+        if not text.startswith("0000-"):  # Python has no year 0. The contract refuses any before 1900
+            _hold_date(text, meant, read, order)
 
 
 _RATINGS = [letters + sign for letters in ("AA", "A", "BBB", "BB", "B", "CCC") for sign in ("+", "", "-")]

@@ -135,6 +135,11 @@ def xtbml_text(ultimate, select=None):
     return f"<XTbML><ContentClassification>{about}</ContentClassification>\n{tables}</XTbML>"
 
 
+def _plain_setting(text):
+    """Outside tables, a number may have underscores, and digits of any script."""
+    return plain_number(re.sub(r"\d", lambda digit: str(int(digit[0])), text.replace("_", "")), ".")
+
+
 def xtbml(chance, _):
     """A slip may change the rate that it is in. It must not move, drop or change any other."""
     first, years = chance.choice([0, 1]), chance.choice([0, 2, 3])
@@ -167,7 +172,7 @@ def xtbml(chance, _):
     rate = re.compile(r'[^<]*<Y +t *="([^"]*)" *>([^<]*)</Y *>[^<]*')
     before, after, expected = rate.fullmatch(old), rate.fullmatch(new), whole
     if before and after and int(before[1]) == int(after[1]) and after[2].strip():
-        lines[at] = f'<Y t="{before[1]}">{plain_number(after[2], ".")}</Y>'
+        lines[at] = f'<Y t="{before[1]}">{_plain_setting(after[2])}</Y>'
         expected = rates_of("\n".join(lines))
     differs = ~np.isnan(read) & (read != expected)  # a life with no rate is refused later
     assert not differs.any(), f"{old} as {new} changes the rate at {np.argwhere(differs)[0]}"
@@ -212,7 +217,7 @@ def _hold_settings(given, read, about):
             _hold_settings(*pair, about)
     elif isinstance(read, int | float) and not isinstance(read, bool):
         if isinstance(given, str):
-            size = plain_number(re.sub("bps?$|_", "", given), ".")
+            size = _plain_setting(re.sub("bps?$", "", given))
             given = size / 10_000 if size and "bp" in given else size
         assert type(given) in (int, float) and math.isfinite(read) and math.isclose(given, read), f"{about} is {read}"
 
@@ -240,7 +245,9 @@ def scenario(chance, folder):
         steps = [
             step for each in (*found.scenarios, *(each.scenario for each in found.searches)) for step in each.steps
         ]
-        assert len(steps) == str(content).count("'type':"), line
+        # Keys that are an extract's columns meet its contract when the action is taken.
+        later = [getattr(step.action, "cells", None) for step in steps]
+        assert len(steps) == str(content).count("'type':") - str(later).count("'type':"), line
         for step in steps:
             given = content
             for key in step.place.keys:

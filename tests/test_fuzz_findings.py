@@ -16,6 +16,7 @@ from lifecap.valuation.xtbml import parse_xtbml
 from fuzz import TARGETS
 from fuzz_files import xtbml_text
 from reader import read_files
+from support import compute, edit
 
 CURVE = "curve,currency,term,rate\n"
 
@@ -94,3 +95,26 @@ def test_a_file_that_is_cut_within_its_last_cell(tmp_path, rates, encoding, cut)
     rows = [f"default,EUR,{term},{rate}" for term, rate in enumerate(rates.split(" "), start=1)]
     table = read_text(tmp_path, "curves", CURVE + "\n".join(rows), encoding)
     assert [(each["row"], each["column"]) for each in table.of("warning")] == [(7, "rate")] * cut
+
+
+def test_three_decimals_beside_a_currency_are_asked_about(tmp_path):
+    ledger = "account,item,balance\n1,cash,{}\n2,cash,38\n"
+    assert read_text(tmp_path, "ledger", ledger.format("1.613")).clean("balance") == [1.613, 38]
+    assert "could be a decimal" in read_text(tmp_path, "ledger", ledger.format("1.613 BSD")).message
+
+
+def test_what_no_sum_or_calendar_can_hold_is_a_finding(books):
+    books.holding("equity", 100).policy(reserve=55, count=77).derivative("D", "interest_rate_swap", 10)
+    folder = books.write()
+    edit(folder / "investments.csv", "100,100", "100,1e999")
+    edit(folder / "policies.csv", ",55,", ",-1e30,")
+    edit(folder / "policies.csv", ",77", ",1e30")
+    edit(folder / "policies.csv", "2025-12-31", "0000-01-01")
+    edit(folder / "derivatives.csv", ",10,0,", f",10,{'9' * 400},")
+    assert {(file, column) for file, row, column, _ in compute(folder).places if row == 2} >= {
+        ("investments.csv", "book_value"),
+        ("policies.csv", "reserve"),
+        ("policies.csv", "count"),
+        ("policies.csv", "issue_date"),
+        ("derivatives.csv", "market_value"),
+    }

@@ -197,3 +197,16 @@ def test_a_real_fund_is_looked_through_for_solvency_2(tmp_path):
     assert result.lines["market.spread"] == approx(spread, rel=1e-6)
     (point,) = [each for each in result.filed.form.open_points if each.subject == "Features left out"]
     assert point.text.startswith("Some funds hold derivatives")
+
+
+@pytest.mark.parametrize(
+    ("field", "cell", "message"), [("24_Value", "-1e999", "too large"), ("5_NAV", "", "this cell is empty")]
+)
+def test_a_field_that_is_vast_or_empty_throughout_is_refused(read, field, cell, message):
+    header, *rows = (line.split(",") for line in TPT.splitlines())
+    for row in rows:
+        row[header.index(field)] = cell
+    table = read("fund_holdings", "\n".join(map(",".join, [header, *rows])))
+    assert {each["row"] for each in table.of("error") if each["column"] == field and message in each["message"]} == set(
+        range(2, 2 + len(rows))
+    )

@@ -11,6 +11,7 @@ from lifecap.data_contracts.contract import Contract
 from lifecap.data_contracts.headers import mapping_place
 from lifecap.data_contracts.layouts import FOLDER, contract_in
 from lifecap.data_contracts.reading import create_empty, read_table
+from lifecap.data_contracts.schemas import refuse_vast_numbers
 
 
 def read_in_layout(
@@ -42,13 +43,17 @@ def _convert(log: FindingLog, ours: Contract, theirs: Contract, mapping: FileMap
         "read_with": read_with(settings, mapping),
         "leaves_out_rows": bool(mapping.keep or mapping.skip),
     }
+    refuse_vast_numbers(log, theirs, "layout_rows")
     for name, column in theirs.columns.items():
-        if column.need == "value":
+        if column.need == "value":  # one that is absent has been reported
             log.add_query(
                 f"""select 'error', source_file, source_row, $field, null, 'this cell is empty. Fill it in.'
                 from written join layout_rows using (source_row)
-                where written.{quoted(name)} is null and (select count({quoted(name)}) from written) > 0""",
-                {"field": name},
+                where written.{quoted(name)} is null and (
+                    (select count({quoted(name)}) from written) > 0
+                    or $field in (select field from headers where stage = $stage)
+                )""",
+                {"field": name, "stage": log.stage},
             )
     warehouse.execute("alter table layout_rows add column if not exists book_value double")
     warehouse.create("derived", FOLDER / f"{theirs.layout}.sql", values, temp=True)
