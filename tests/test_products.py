@@ -333,6 +333,45 @@ def test_next_years_claims_are_those_of_the_reference(kind, step):
             assert list(found) == close_to([best.next_year_claims(), best.next_year_claims(ceded)]), policy
 
 
+@pytest.mark.parametrize(
+    ("kind", "variant"), [("whole_life", 0), ("endowment", 1), ("decreasing_term", 2), ("critical_illness", 3)]
+)
+def test_policies_that_differ_only_in_size_or_in_one_fact_have_the_results_that_each_has_alone(kind, variant):
+    """Those that differ only in size share a walk. The tests above hold a policy on its own to the reference."""
+    rng, product = random.Random(kind), a_product(kind, "monthly", dealer(kind, variant))
+    product = product.model_copy(update={"surrender_value": (0.02, 0.1, 0.2, 0.25), "payment_frequency": None})
+    basis = Basis(step="monthly", future_business=True, products={})
+    assumptions = Assumptions(basis, product, LAID_OUT, Curve.flat(0.03), "USD", 2025)
+    usual = {"sex": "M", "issue_age": 61, "duration_months": 0, "term_years": 4, "payment_frequency": 4}
+    facts = {"sex": "F", "issue_age": 62, "term_years": 5, "premium_term_years": 2, "payment_frequency": 1}
+    facts |= {"past_due": True, "mortality_rating": 1.5, "risk_class": "smoker"}
+    changes = [*({name: fact} for name, fact in facts.items()), {"duration_months": 1}, {"duration_months": -2}]
+    sizes = [(0, 300), (9000, 0), (10_000, 500), (20_000, 1000), (10_100, 900), (10_200, 1400), (10_300, 3000)]
+    rows = [usual | {"sum_assured": cover, "annual_premium": premium} for cover, premium in sizes]
+    forms = [("quota_share", None, 0.0), ("surplus", 0.25, 0.0), ("yrt", None, 1.2)]
+    shocks = [SHOCKS[name] for name in CHANGES if "direction" in name or name in ("none", "mass lapse", "much at once")]
+
+    def projected(policies):
+        cessions = [Cession(form, form, policies[form].to_numpy(), *price) for form, *price in forms]
+        return project(assumptions, policies, shocks, cessions, threads=1, recorded=SHOCKS["lapse by direction"])
+
+    policies = pd.DataFrame(rows + [rows[3] | change for change in changes])
+    for name, most in (("count", 9), ("cash_value", 3000), ("quota_share", 0.3), ("surplus", 0.3), ("yrt", 0.3)):
+        policies[name] = [rng.uniform(0, most) * (name == "count" or rng.random() < 0.7) for _ in policies.index]
+    alone = [projected(policies.loc[[row]]) for row in policies.index]
+    sized = list(range(len(sizes)))
+    for places in (sized, *([3, row] for row in policies.index[len(sizes) :])):
+        together = projected(policies.loc[places])
+        for shock in shocks:
+            assert together.net(shock).tolist() == [alone[row].net(shock)[0] for row in places]
+        assert together.next_year_claims.tolist() == [alone[row].next_year_claims[0].tolist() for row in places]
+        for name in ("amounts", "exposures"):
+            rest = getattr(together.flows, name).copy()
+            for part in (getattr(alone[row].flows, name) for row in places):
+                rest[:, : part.shape[1]] -= part
+            assert np.abs(rest).max() < 1e-7, (name, places)
+
+
 @pytest.mark.parametrize("name", list(SHOCKS)[1:])
 def test_each_shock_moves_some_product(name):
     results = (each.projected for kind in KINDS for each in books(kind, "annual"))

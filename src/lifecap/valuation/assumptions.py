@@ -11,7 +11,7 @@ import numpy as np
 from lifecap.valuation.basis import ACCOUNTS, BY_LOSS_RATIO, CLAIM_TIMES, DISABILITY, MORBIDITY, SEXES, Basis, Product
 from lifecap.valuation.curves import Curve, Floats, Whole
 from lifecap.valuation.kernel import layout as the
-from lifecap.valuation.kernel.layout import Decrement, Features, Rates, Terms
+from lifecap.valuation.kernel.layout import Account, Decrement, Features, Rates, Terms
 from lifecap.valuation.rate_tables import AGES, by_claim_year, repeating
 from lifecap.valuation.shocks import LapseChange, RateChange, Shock
 
@@ -77,25 +77,31 @@ class Assumptions:
     def features(self, *, has_risk_treaty: bool) -> Features | None:
         product, kind, per_year = self.product, self.product.kind, self.basis.steps_per_year
         participates = any(product.dividends) or any(product.bonus)
-        plain = kind in ("term", "whole_life", "endowment", "accidental_death")
-        if plain and not (participates or product.adjustment_limit or has_risk_treaty):
+        plain = kind in ("term", "whole_life", "endowment", "accidental_death", *ACCOUNTS)
+        if plain and not (participates or has_risk_treaty):
             return None
         return Features(
             decreases=kind == "decreasing_term",
             outstanding=self.outstanding(np.arange(AGES * per_year + 1.0)),
             pays_on_death=product.accelerated or kind not in (*MORBIDITY, "health"),
             participates=participates,
-            has_account=kind in ACCOUNTS,
-            account_on_top=product.death_benefit == "both",
-            lapses_when_empty=not product.no_lapse_guarantee,
-            policy_fee=product.policy_fee * self.exchange_rate / per_year,
-            cost_of_insurance=product.cost_of_insurance or 0.0,
-            fund_kept=(1 - (product.fund_charge or 0.0)) ** (1 / per_year),
             has_incidence=kind in MORBIDITY,
             claim_pays_income=kind in DISABILITY,
             claim_ends_cover=kind != "disability_income",
             by_loss_ratio=kind in BY_LOSS_RATIO,
             has_risk_treaty=has_risk_treaty,
+        )
+
+    def account(self) -> Account | None:
+        product, per_year = self.product, self.basis.steps_per_year
+        if product.kind not in ACCOUNTS:
+            return None
+        return Account(
+            on_top=product.death_benefit == "both",
+            lapses_when_empty=not product.no_lapse_guarantee,
+            policy_fee=product.policy_fee * self.exchange_rate / per_year,
+            cost_of_insurance=product.cost_of_insurance or 0.0,
+            fund_kept=(1 - (product.fund_charge or 0.0)) ** (1 / per_year),
         )
 
     def rates(self, shocks: Sequence[Shock], steps: int, ending: str = "mortality") -> Rates:
@@ -127,8 +133,15 @@ class Assumptions:
             costly = (0, 1, 0, 1) if shock.lapse_tested_at == "each_step" else (0, 0, 1, 1)
             return np.stack([either[each] for each in costly], axis=-1).reshape(len(self.product.lapse), -1)
 
-        by_step = in_lanes(_ByStep(self, steps).table)
-        return Rates(by_step, in_lanes(by_direction), decrement(ending), decrement("incidence"))
+        over_time = _OverTime(self, steps)
+        return Rates(
+            in_lanes(over_time.by_step),
+            in_lanes(over_time.by_year),
+            in_lanes(by_direction),
+            decrement(ending),
+            decrement("incidence"),
+            any(shock.has_direction for shock in shocks),
+        )
 
     def _factors(self, use: str, change: RateChange, years: int) -> Floats:
         by_sex = [self.product.improvement_of(use).get(sex, 0.0) for sex in SEXES]
@@ -150,39 +163,51 @@ class Assumptions:
         return 1 - (1 - rates) ** (1 / self.basis.steps_per_year)
 
 
-class _ByStep:
-    """Builds `Rates.by_step`. Most shocks leave most columns alone, so each distinct one is worked out once."""
+class _OverTime:
+    """Builds `Rates.by_step` and `by_year`. Most shocks leave most columns alone, so each is worked out once."""
 
     def __init__(self, assumptions: Assumptions, steps: int) -> None:
         self._assumptions, self._per_year = assumptions, assumptions.basis.steps_per_year
         self._times = np.arange(steps + 2) / self._per_year
         self._year = np.arange(steps + 1) // self._per_year
-        self._each = cache(lambda by_year: np.asarray(by_year)[np.minimum(self._year, len(by_year) - 1)])
+        self._years = steps // self._per_year + 1
+        self._each = cache(lambda by_year: repeating(by_year, self._years))
         self._discounts = cache(lambda curve, late: curve.discount(self._times + late / self._per_year))
-        self._index = cache(self._price_index)
+        self._prices = cache(self._price_index)
 
-    def _price_index(self, rate: float, added: tuple[float, ...], *, yearly: bool) -> Floats:
-        growth = 1 + rate + repeating(added, self._year[-1] + 1)
-        at_year_start = np.append(1.0, np.cumprod(growth))[self._year]
-        return at_year_start if yearly else at_year_start * growth[self._year] ** (self._times[:-1] - self._year)
+    def _index(self, rate: float, added: tuple[float, ...]) -> Floats:
+        """At the start of each year."""
+        return np.append(1.0, np.cumprod(1 + rate + self._each(added)))[:-1]
 
-    def table(self, shock: Shock) -> Floats:
-        assumptions, product, each = self._assumptions, self._assumptions.product, self._each
+    def _price_index(self, rate: float, added: tuple[float, ...]) -> Floats:
+        """At the start of each step."""
+        growth = (1 + rate + self._each(added))[self._year]
+        return self._index(rate, added)[self._year] * growth ** (self._times[:-1] - self._year)
+
+    def by_step(self, shock: Shock) -> Floats:
+        assumptions, product = self._assumptions, self._assumptions.product
         table = np.zeros((len(self._year), the.BY_STEP))
         curve = shock.moved(assumptions.discount or assumptions.curve)
         table[:, the.DISCOUNT] = self._discounts(curve, 0.0)[:-1]
         table[:, the.CLAIM_DISCOUNT] = self._discounts(curve, CLAIM_TIMES[product.claim_timing])[:-1]
-
-        prices = self._index(assumptions.basis.inflation(assumptions.currency), shock.inflation, yearly=False)
+        prices = self._prices(assumptions.basis.inflation(assumptions.currency), shock.inflation)
         expense = product.expense_per_policy * assumptions.exchange_rate / self._per_year
-        table[:, the.EXPENSE] = expense * prices * each(shock.expenses)
+        table[:, the.EXPENSE] = expense * prices * self._each(shock.expenses)[self._year]
+        if product.kind in ACCOUNTS:
+            table[:, the.GROWTH] = self._growth(shock)
+        return table
+
+    def by_year(self, shock: Shock) -> Floats:
+        product, each = self._assumptions.product, self._each
+        table = np.zeros((self._years, the.BY_YEAR))
         table[:, the.EXPENSE_SHARE] = product.expense_share_of_premium * each(shock.expenses)
         limit = product.adjustment_limit
         for column, levels in ((the.PREMIUM_LEVEL, shock.premiums), (the.CHARGE_LEVEL, shock.charges)):
             table[:, column] = each(tuple(min(max(level, 1 - limit), 1 + limit) for level in levels))
         table[:, the.FEE_LEVEL] = np.clip(each(shock.charges) * each(shock.fees), 1 - limit, 1 + limit)
         table[:, the.DIVIDEND_LEVEL] = each(shock.dividends)
-        indexed = 1.0 if product.indexation is None else self._index(product.indexation, shock.indexation, yearly=True)
+        table[:, the.FUND_LEVEL] = shock.fund_values if product.kind == "unit_linked" else 1.0
+        indexed = 1.0 if product.indexation is None else self._index(product.indexation, shock.indexation)
         table[:, the.BENEFIT_LEVEL] = indexed * each(shock.benefits)
 
         if product.kind == "group_life":
@@ -191,9 +216,6 @@ class _ByStep:
         elif product.kind == "health":
             table[:, the.LOSS_RATIO] = table[:, the.BENEFIT_LEVEL] * (product.loss_ratio or 0.0)
             table[:, the.LOSS_RATIO] *= each(shock.incidence.times)
-        elif product.kind in ACCOUNTS:
-            table[:, the.GROWTH] = self._growth(shock)
-            table[:, the.FUND_LEVEL] = shock.fund_values if product.kind == "unit_linked" else 1.0
         return table
 
     def _growth(self, shock: Shock) -> Floats | float:

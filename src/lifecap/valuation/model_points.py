@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lifecap.valuation.assumptions import Assumptions
-from lifecap.valuation.basis import BY_LOSS_RATIO, DISABILITY
+from lifecap.valuation.basis import ACCOUNTS, BY_LOSS_RATIO, DISABILITY
 from lifecap.valuation.curves import Floats
 from lifecap.valuation.kernel.layout import POINT
 from lifecap.valuation.rate_tables import AGES, LAST_CLAIM_AGE, TableError, repeating
@@ -18,6 +18,10 @@ from lifecap.valuation.reinsurance import Cession
 
 Points = NDArray[Any]
 _NEVER = 1_000_000  # steps
+# Other kinds are worth so much a unit of sum assured and of premium, so one walk serves policies of any size.
+_NOT_IN_PROPORTION = ("payout_annuity", *ACCOUNTS, *BY_LOSS_RATIO, *DISABILITY)
+# All else on which such a walk depends.
+_WALKED_BY = ("life", "age", "done", "start", "term", "premium_steps", "frequency", "past_due", "rating")
 
 
 class ModelPoints:
@@ -34,7 +38,7 @@ class ModelPoints:
         self._product, self._per_year = assumptions.product, assumptions.basis.steps_per_year
         self._years_to_close = {use: np.argmax(each == 1.0, axis=2) + 1 for use, each in assumptions.published.items()}
         kind, fields = self._product.kind, self._fields(cessions)
-        active = _sorted(fields)
+        active = _sorted(fields) if kind in _NOT_IN_PROPORTION else _in_units(fields)
         self.claims = nothing = active[:0]
         if kind in DISABILITY:
             disabled = ~np.isnan(self._column("claim_months"))[active["row"]]
@@ -77,6 +81,8 @@ class ModelPoints:
             "frequency": self._column("payment_frequency", product.payment_frequency or 0),
             "past_due": self._column("past_due", 0) * (per_year == 12) * (months >= 0),
             "count": self._column("count", 1),
+            "benefit_units": 1,
+            "premium_units": 1,
             "rating": self._column("mortality_rating", 1),
             "sum_assured": self._column("sum_assured", 0),
             # The extract's premium is that of the policy year now running.
@@ -87,7 +93,7 @@ class ModelPoints:
             fields["income"] = self._column("annual_benefit", 0)
             fields["escalation"] = self._column("escalation_rate", 0)
             fields["in_arrears"] = self._column("in_arrears", product.in_arrears)
-        if "account_value" in policies:
+        if product.kind in ACCOUNTS:
             guaranteed = self._column(
                 "guaranteed_rate", -1 if product.guaranteed_rate is None else product.guaranteed_rate
             )
@@ -198,12 +204,20 @@ def _in_force_until(points: Points) -> Any:
     return points["term"]
 
 
-def _sorted(fields: dict[str, Any]) -> Points:
+def _sorted(fields: dict[str, Any], *then: Any) -> Points:
     """Policies that share their rates come together."""
     cohort = ((fields["life"] * 256 + fields["age"].astype(np.int64)) << 16) + fields["done"] - fields["start"]
-    rows = np.argsort((cohort << 24) + np.arange(len(cohort)))  # no ties, so that any sort gives the same order
+    rows = np.lexsort([*(each for each in reversed(then) if (each != each[:1]).any()), cohort])
     points = np.zeros(len(rows), POINT)
     points["row"] = rows
     for name, values in fields.items():
         points[name] = values[rows] if np.ndim(values) else values
+    return points
+
+
+def _in_units(fields: dict[str, Any]) -> Points:
+    """Each point insures 1 for a premium of 1. Policies of like size come together, as they tend to lapse alike."""
+    units = {"benefit_units": fields["sum_assured"], "premium_units": fields["premium"], "sum_assured": 1, "premium": 1}
+    points = _sorted(fields | units, *(fields[name] for name in _WALKED_BY[3:]), fields["sum_assured"])
+    points["like_the_last"][1:] = np.all([points[name][1:] == points[name][:-1] for name in _WALKED_BY], axis=0)
     return points

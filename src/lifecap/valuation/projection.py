@@ -62,8 +62,9 @@ def project(
     felt = {shock: _as_felt(shock, assumptions) for shock in (base, *shocks)}
     distinct = list(dict.fromkeys(felt.values()))
     # Only a walk that is recorded finds where a lapse is costly.
-    walks_alone = not values_only or any(each.lapse_where_costly != each.lapse_elsewhere for each in distinct)
-    in_lanes = distinct[walks_alone:]
+    walks_alone = not values_only or any(each.has_direction for each in distinct)
+    # Shocks with a direction go together, since policies can less often share a walk under them.
+    in_lanes = sorted(distinct[walks_alone:], key=lambda each: not each.has_direction)
     padded = in_lanes + in_lanes[-1:] * (-len(in_lanes) % WIDTH)
     first = [engine.new_pass([base])] if walks_alone else []
     lanes = [engine.new_pass(padded[start : start + WIDTH]) for start in range(0, len(padded), WIDTH)]
@@ -92,7 +93,8 @@ def trace(
     assert record
     start, steps = (int(block.points[name][0]) for name in ("start", "steps"))
     by_step = pd.DataFrame(record.trace[:steps], columns=list(the.TRACED), index=range(start, start + steps))
-    return engine.flows([record], shocked), by_step
+    by_step[["death_benefit", "surrender_value"]] *= block.points["benefit_units"][0]
+    return engine.flows([record], shocked), by_step.loc[:, :"account_value"]
 
 
 def _as_felt(shock: Shock, assumptions: Assumptions) -> Shock:
@@ -153,14 +155,15 @@ class _Engine:
         self._years = -(-self._steps // self._per_year)
         self._terms = assumptions.terms()
         self._features = assumptions.features(has_risk_treaty=any(each.kind == "yrt" for each in cessions))
+        self._account = assumptions.account()
         # A claim's steps are not policy years, so it has no commission or acquisition expense.
         self._claim_terms = self._terms._replace(by_policy_year=np.zeros_like(self._terms.by_policy_year))
 
     def new_pass(self, shocks: Sequence[Shock]) -> _Pass:
         rates = self._assumptions.rates(shocks, self._steps)
-        # The walk waits on this table, so it gets only the columns that it reads, and they don't straddle cache lines.
-        columns = the.BY_STEP if self._features else the.EXPENSE_SHARE + 1
-        rates = rates._replace(by_step=_aligned(rates.by_step[:, :columns]))
+        rates = rates._replace(
+            by_step=_aligned(rates.by_step)
+        )  # the walk waits on it, so no lane straddles a cache line
         claim_rates = self._assumptions.rates(shocks, self._steps, "termination") if self._has_claims else rates
         values = np.empty((self._count, the.VALUES, *rates.by_step.shape[2:]))
         return _Pass(rates, claim_rates, values, np.zeros((self._count, 2)))
@@ -200,7 +203,9 @@ class _Engine:
                 claims_work = self._new_work(each, costly, work.claims)
                 if len(claims):
                     value_future_claims(claims, self._terms, each.claim_rates, claims_work, None)
-                value_insurance(points, self._terms, self._features, each.rates, work, record, each.values)
+                value_insurance(
+                    points, self._terms, self._features, self._account, each.rates, work, record, each.values
+                )
                 if len(claims) and record:  # now that it is known how many there will be, record their payments
                     value_future_claims(claims, self._terms, each.claim_rates, claims_work, record)
             if record:
@@ -220,6 +225,7 @@ class _Engine:
             next_year_claims=each.next_year_claims,
             new_claims=np.zeros((claims, 2)),
             trace=np.zeros((self._steps, len(the.TRACED))),
+            ahead=np.zeros((the.AHEAD, self._steps + 1)),
             finds_direction=finds_direction,
         )
 

@@ -116,6 +116,11 @@ class Shock(_Change):
         """What counts as unshocked."""
         return BEST_ESTIMATE
 
+    @property
+    def has_direction(self) -> bool:
+        """Whether its lapses depend on where a lapse is costly."""
+        return self.lapse_where_costly != self.lapse_elsewhere
+
     def moved(self, curve: Curve) -> Curve:
         curve = self.curve or curve
         if not self.rate_shift and self.rate_floor is None:

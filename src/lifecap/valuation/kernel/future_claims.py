@@ -26,8 +26,9 @@ def walk_future_claim(point: Any, terms: Terms, rates: Rates, work: Work, record
         claim_year = terms.year_of[first]
         if first > point.deferral and first == claim_year * terms.steps_per_year:
             income *= 1.0 + point.escalation
-        staying = 1.0 - at(work.rates, terms.year_of[point.start + first] + claim_year - lag, the.DEATH)
-        amount = income * at(rates.by_step, point.start + first, the.BENEFIT_LEVEL)
+        year = terms.year_of[point.start + first]
+        staying = 1.0 - at(work.rates, year + claim_year - lag, the.DEATH)
+        amount = income * at(rates.by_year, year, the.BENEFIT_LEVEL)
         if late:
             amount *= staying
         for step in range(first, end):

@@ -27,9 +27,13 @@ _COUNTS = (
     "guarantee_end",
     "in_arrears",
     "first_claim",  # the row of a claim that begins at the end of its first step
+    "like_the_last",  # whether it differs from the point before only in its units, cash value and reinsurance
 )
 _AMOUNTS = (
     "count",
+    # The policy is this many times the point's benefits, and this many times its premium.
+    "benefit_units",
+    "premium_units",
     "rating",
     "sum_assured",
     "premium",
@@ -62,15 +66,20 @@ ITEMS = (
     "maturities",
 )
 PREMIUMS, COMMISSION, EXPENSES, IN_ADVANCE, DEATH_CLAIMS, HEALTH_CLAIMS, IN_ARREARS = range(7)
+DIVIDENDS, SURRENDERS, MATURITIES = range(7, len(ITEMS))
 
 # Present values of one policy. A treaty's value is a sum of multiples of these.
 VALUES = 5
 LIABILITY, BENEFITS, PREMIUM_VALUE, RISK_CLAIMS, RISK_COST = range(VALUES)
 
 # Columns of `Rates.by_step`, which is by steps from the valuation date.
-BY_STEP = 13
-DISCOUNT, CLAIM_DISCOUNT, EXPENSE, EXPENSE_SHARE, PREMIUM_LEVEL, CHARGE_LEVEL = range(6)
-DIVIDEND_LEVEL, BENEFIT_LEVEL, LOSS_RATIO, EXTRA_DEATHS, GROWTH, FUND_LEVEL, FEE_LEVEL = range(6, BY_STEP)
+BY_STEP = 4
+DISCOUNT, CLAIM_DISCOUNT, EXPENSE, GROWTH = range(BY_STEP)
+
+# Columns of `Rates.by_year`, which is by years from the valuation date.
+BY_YEAR = 9
+EXPENSE_SHARE, PREMIUM_LEVEL, CHARGE_LEVEL, FEE_LEVEL, DIVIDEND_LEVEL, BENEFIT_LEVEL = range(6)
+LOSS_RATIO, EXTRA_DEATHS, FUND_LEVEL = range(6, BY_YEAR)
 
 # Columns of `Terms.by_policy_year`.
 BY_POLICY_YEAR = ("premium_scale", "commission", "surrender_value", "dividends", "bonus", "premium_charge")
@@ -95,13 +104,19 @@ TRACED = (
     "insured",  # on death or a critical illness
     "at_risk",  # the part of that which yearly renewable terms cover
     "death_claims",  # per policy in force
-    "outgo",  # per policy in force, discounted to the valuation date
     "persistency",
-    "value",  # at the step's start, as `outgo`
+    # Per policy in force, discounted to the valuation date.
+    "benefit_outgo",
+    "premium_outgo",  # commission and the expenses on premiums, less premiums
+    "upkeep",
 )
 IN_FORCE, FIRST_LIFE, SECOND_LIFE, DEATH_RATE, SECOND_DEATH_RATE, INCIDENCE_RATE, LAPSE_RATE = range(7)
 DEATH_BENEFIT, SURRENDER_VALUE, ACCOUNT_VALUE, INSURED, AT_RISK, DEATH_OUTGO = range(7, 13)
-OUTGO, PERSISTENCY, VALUE = range(13, len(TRACED))
+PERSISTENCY, BENEFIT_OUTGO, PREMIUM_OUTGO, UPKEEP = range(13, len(TRACED))
+
+# Rows of `Record.ahead`: each outgo from a step on, and the surrender value at its end, discounted likewise.
+AHEAD = 4
+BENEFITS_AHEAD, PREMIUMS_AHEAD, UPKEEP_AHEAD, SURRENDER_AHEAD = range(AHEAD)
 
 # What is in force at each anniversary of the valuation date.
 EXPOSURES = ("policies", "sum_assured", "amount_at_risk", "surrender_strain")
@@ -125,17 +140,21 @@ class Features(NamedTuple):
     outstanding: Floats  # a decreasing sum, by the steps left
     pays_on_death: bool
     participates: bool
-    has_account: bool
-    account_on_top: bool  # of the sum assured, on death
-    lapses_when_empty: bool
-    policy_fee: float  # a step's
-    cost_of_insurance: float
-    fund_kept: float  # after a step's charge
     has_incidence: bool
     claim_pays_income: bool
     claim_ends_cover: bool
     by_loss_ratio: bool
     has_risk_treaty: bool
+
+
+class Account(NamedTuple):
+    """Of universal life or unit-linked insurance. Given None for it, numba compiles a kernel without one."""
+
+    on_top: bool  # of the sum assured, on death
+    lapses_when_empty: bool
+    policy_fee: float  # a step's
+    cost_of_insurance: float
+    fund_kept: float  # after a step's charge
 
 
 class Decrement(NamedTuple):
@@ -150,9 +169,11 @@ class Rates(NamedTuple):
     """What shocks change. Each table has a last axis of lanes, unless it is of one shock."""
 
     by_step: Floats
+    by_year: Floats
     lapses: Floats  # by [policy year, 4 x projection year + 2 x costly on the valuation date + costly at this step]
     deaths: Decrement  # for a claim, its termination
     incidence: Decrement
+    lapses_have_direction: bool  # whether any of them depend on where a lapse is costly
 
 
 class Work(NamedTuple):
@@ -173,5 +194,6 @@ class Record(NamedTuple):
     net_exposures: Floats
     next_year_claims: Floats  # by [row, gross or net]
     new_claims: Floats  # yearly incomes, by [claim, gross or ceded]
-    trace: Floats  # of the last policy
+    trace: Floats  # of the last walk
+    ahead: Floats  # likewise, by [row, step]
     finds_direction: bool  # whether this run fills `Work.costly`

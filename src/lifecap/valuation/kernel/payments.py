@@ -18,14 +18,13 @@ def end_of_year(point: Any, terms: Terms, step: int) -> int:
 
 
 @compiled
-def this_year(point: Any, terms: Terms, step: int, policy_year: int) -> Any:
-    """A policy year's premiums, rate of commission and acquisition expense."""
-    by_year = terms.by_policy_year
-    premium = point.premium * at(by_year, policy_year, the.PREMIUM_SCALE)
+def this_year(point: Any, terms: Terms, rates: Rates, step: int, year: int, policy_year: int) -> Any:
+    """A year's premiums, and the shares of them that go in commission and in expenses."""
+    premium = point.premium * at(terms.by_policy_year, policy_year, the.PREMIUM_SCALE)
     return (
-        premium if point.done + step < point.premium_steps else 0.0,
-        at(by_year, policy_year, the.COMMISSION_RATE),
-        at(by_year, policy_year, the.ACQUISITION),
+        (premium if point.done + step < point.premium_steps else 0.0) * at(rates.by_year, year, the.PREMIUM_LEVEL),
+        at(terms.by_policy_year, policy_year, the.COMMISSION_RATE),
+        at(rates.by_year, year, the.EXPENSE_SHARE),
     )
 
 
@@ -38,9 +37,9 @@ def instalment(point: Any, terms: Terms, step: int, anniversary: int) -> Any:
 
 
 @compiled
-def costs(point: Any, rates: Rates, yearly: Any, step: int, anniversary: int, premium: Any, upkeep: Any) -> Any:
-    """Commission, and expenses."""
-    expense = upkeep + premium * at(rates.by_step, point.start + step, the.EXPENSE_SHARE)
+def upkeep_of(point: Any, terms: Terms, rates: Rates, step: int, anniversary: int, policy_year: int) -> Any:
+    """A step's expenses that don't depend on the policy's size."""
+    upkeep = at(rates.by_step, point.start + step, the.EXPENSE)
     if step == anniversary and not (step == 0 and point.past_due):
-        expense += yearly[2]
-    return premium * yearly[1], expense
+        upkeep += at(terms.by_policy_year, policy_year, the.ACQUISITION)
+    return upkeep
