@@ -154,10 +154,12 @@ class ModelPoints:
         done = months * self._per_year // 12
         return self._as_claims(points, disabled_after // 12, points["done"] - done, done)
 
-    def can_surrender(self) -> Points:
-        """The insurance policies that are already issued."""
+    def surrender_values(self) -> tuple[NDArray[np.bool_], Floats]:
+        """By row: whether it is insurance that is already issued, and its cash value."""
+        insured = np.zeros(len(self._policies), bool)
+        insured[self.insurance["row"]] = True
         issued = (self._column("duration_months") >= 0) & (self._column("future", 0) == 0)
-        return self.insurance[issued[self.insurance["row"]]]
+        return insured & issued, self._column("cash_value", 0)
 
     def claim_cohorts(self) -> NDArray[np.intp]:
         """Numbers the insurance policies, alike for those whose claims would be worth the same per unit of income."""
@@ -216,8 +218,8 @@ def _sorted(fields: dict[str, Any], *then: Any) -> Points:
 
 
 def _in_units(fields: dict[str, Any]) -> Points:
-    """Each point insures 1 for a premium of 1. Policies of like size come together, as they tend to lapse alike."""
+    """Each point insures 1 for a premium of 1, and those that are then alike come together."""
     units = {"benefit_units": fields["sum_assured"], "premium_units": fields["premium"], "sum_assured": 1, "premium": 1}
-    points = _sorted(fields | units, *(fields[name] for name in _WALKED_BY[3:]), fields["sum_assured"])
+    points = _sorted(fields | units, *(fields[name] for name in _WALKED_BY[3:]))
     points["like_the_last"][1:] = np.all([points[name][1:] == points[name][:-1] for name in _WALKED_BY], axis=0)
     return points

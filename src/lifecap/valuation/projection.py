@@ -232,12 +232,12 @@ class _Engine:
     def after_mass_lapse(self, shock: Shock, values: Floats) -> Floats:
         if not shock.mass_lapse:
             return values
-        points = self._points.can_surrender()
+        can_surrender, cash_values = self._points.surrender_values()
+        lapsing = shock.mass_lapse * can_surrender
         funds = shock.fund_values if self._assumptions.product.kind == "unit_linked" else 1.0
-        values = values.copy()
-        values[points["row"]] *= 1 - shock.mass_lapse
+        values = values * (1 - lapsing)[:, np.newaxis]
         for column in (the.LIABILITY, the.BENEFITS):
-            values[points["row"], column] += shock.mass_lapse * points["cash_value"] * funds
+            values[:, column] += lapsing * cash_values * funds
         return values
 
     def flows(self, records: Sequence[Record], each: _Pass) -> Flows:
