@@ -21,17 +21,27 @@ with cover as (
 ),
 
 after_quota_shares as (
-    select *, 1 - list_sum(list_sort(list(if(kind = 'quota_share', share, 0)) over (partition by source_row))) as kept
+    select *, 1 - coalesce(quota_shares, 0) as kept
     from cover
+    left join (
+        select source_row, share_sum(share) as quota_shares from cover where kind = 'quota_share' group by source_row
+    ) using (source_row)
 ),
 
-after_surplus as (
+with_surplus as (
     select
         *,
         if(kind = 'surplus' and insured > 0, share * least(greatest(kept * insured - retention, 0), layer) / insured, 0)
-            as surplus,
-        kept - list_sum(list_sort(list(surplus) over (partition by source_row))) as left_over
+            as surplus
     from after_quota_shares
+),
+
+after_surplus as (
+    select *, kept - coalesce(surpluses, 0) as left_over
+    from with_surplus
+    left join (
+        select source_row, share_sum(surplus) as surpluses from with_surplus where surplus <> 0 group by source_row
+    ) using (source_row)
 ),
 
 shares as (

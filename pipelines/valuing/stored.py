@@ -22,8 +22,10 @@ from lifecap.valuation.runs import PolicySet
 _CHUNK_ROWS = 32_768
 _POLICIES = Path(__file__).with_name("policies_to_project.sql").read_text(encoding="utf-8")
 _IN_ORDER = f"""create or replace temp table to_project as
-    select row_number() over (order by set_id, sex, 12 * issue_age + duration_months, source_row) as place, *
-    from (\n{_POLICIES}\n) where list_contains($set_ids, set_id) order by place;
+    select row_number() over () as place, * from (
+        from (\n{_POLICIES}\n) where list_contains($set_ids, set_id)
+        order by set_id, sex, 12 * issue_age + duration_months, source_row
+    );
     create or replace temp table ceded_to_project as
     select place, cessions.* from cessions join to_project using (source_row) order by place"""
 
