@@ -2,34 +2,26 @@
 
 from __future__ import annotations
 
-import glob
 import os
 import sqlite3
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from functools import cache
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from filelock import FileLock
 
 from lifecap.close.files import delete, delete_folder, write_whole
+from lifecap.pipelines.dagster_patches import engines_kept, take_path_exactly
 from lifecap.pipelines.instance_faults import refusing_bad_settings, refusing_lost_database
-from lifecap.pipelines.operations.liveness import holding, is_held
+from lifecap.pipelines.operations.liveness import alive, fail_killed_runs
 
 if TYPE_CHECKING:
     from dagster import DagsterInstance
 
 HOME = ".dagster"
 _RUNS_AT_ONCE = 2
-_SQLITE_STORAGES = (
-    "runs.sqlite.sqlite_run_storage",
-    "event_log.sqlite.sqlite_event_log",
-    "schedules.sqlite.sqlite_schedule_storage",
-)
-GONE = "Its process has gone: it was killed, or its machine stopped."
 
 # Dagster reads its telemetry setting from this file alone. An entity's closes take turns, since each reads the last.
 _SETTINGS = """# Written by lifecap. Remove this line to keep your own changes.
@@ -65,10 +57,7 @@ def open_instance(out: Path, runs_at_once: int | None = None) -> DagsterInstance
     os.environ["DAGSTER_DISABLE_TELEMETRY"] = "1"
     from dagster import DagsterInstance
 
-    if "[" in str(home):
-        _read_settings_by_their_exact_path()
-    if is_misread_in_a_url(home):
-        _open_databases_by_their_exact_path()
+    take_path_exactly(home)
     with FileLock(home / "lock"):  # two first runs would both create its tables
         file = home / "dagster.yaml"
         if not file.exists() or (runs_at_once and _is_ours(file.read_text(encoding="utf-8", errors="replace"))):
@@ -90,66 +79,8 @@ def _made_whole(home: Path) -> Iterator[None]:
     delete(unfinished)
 
 
-def _read_settings_by_their_exact_path() -> None:
-    """Dagster takes the path of dagster.yaml for a pattern, so with a bracket in it, it would find no settings."""
-    from dagster._core.instance import config
-    from dagster_shared.yaml_utils import load_yaml_from_globs
-
-    vars(config)["load_yaml_from_globs"] = lambda *paths: load_yaml_from_globs(*map(glob.escape, paths))
-
-
-def is_misread_in_a_url(folder: Path) -> bool:
-    """Dagster puts its databases' paths in URLs as they are, where ? and the likes of %20 mean something else."""
-    from sqlalchemy import make_url
-
-    path = folder.resolve().as_posix()
-    return make_url(f"sqlite:///{path}").database != path
-
-
-def _open_databases_by_their_exact_path() -> None:
-    from sqlalchemy import URL
-
-    def url_of(folder: str, name: str) -> str:
-        return URL.create("sqlite", database=(Path(folder).absolute() / f"{name}.db").as_posix()).render_as_string()
-
-    for storage in _SQLITE_STORAGES:
-        vars(import_module(f"dagster._core.storage.{storage}"))["create_db_conn_string"] = url_of
-
-
 def _is_ours(settings: str) -> bool:
     return settings == _SETTINGS_WITH_NO_QUEUE or settings.startswith(_SETTINGS.splitlines()[0])
-
-
-def _lock_of(instance: DagsterInstance, run_id: str) -> Path:
-    return Path(instance.root_directory) / "alive" / f"{run_id}.lock"
-
-
-@contextmanager
-def alive(instance: DagsterInstance, run_id: str) -> Iterator[None]:
-    """Every run holds this from start to end, which is how one that was killed is told from one that is slow."""
-    lock = _lock_of(instance, run_id)
-    with holding(lock):
-        yield
-    with suppress(OSError):  # one that is left behind has the next run look at this one's status
-        lock.unlink()
-
-
-def fail_killed_runs(instance: DagsterInstance) -> list[str]:
-    """Those that had begun their work, and whose process has gone. Dagster would show them as started for ever."""
-    failed = []
-    for lock in sorted(_lock_of(instance, "").parent.glob("*.lock")):
-        if not is_held(lock):
-            if (run := instance.get_run_by_id(lock.stem)) and not run.is_finished:
-                instance.report_run_failed(run, GONE)
-                failed.append(run.run_id)
-            if run:  # or it may be about to begin
-                with suppress(OSError):
-                    lock.unlink()
-    return failed
-
-
-def is_alive(instance: DagsterInstance, run_id: str) -> bool:
-    return is_held(_lock_of(instance, run_id))
 
 
 @contextmanager
@@ -166,29 +97,8 @@ def tuned_for_one_run(instance: DagsterInstance, run_id: str) -> Iterator[None]:
         fail_killed_runs(instance)
         instance.all_logs(run_id)  # creates the run's file
         stack.enter_context(alive(instance, run_id))
-        stack.enter_context(_engines_kept(type(instance.event_log_storage).__module__))
+        stack.enter_context(engines_kept(type(instance.event_log_storage).__module__))
         for file in (history / "runs.db", history / "runs" / "index.db", history / "runs" / f"{run_id}.db"):
             if file.is_file():  # it isn't, if the user has set up other storage
                 stack.enter_context(closing(sqlite3.connect(file))).execute("pragma schema_version").fetchall()
         yield
-
-
-@contextmanager
-def _engines_kept(storage: str) -> Iterator[None]:
-    """An engine with no pool holds no connection, so keeping it is safe. Other kinds of storage are left alone."""
-    module: Any = sys.modules[storage]
-    if "sqlite" not in storage or not (create := getattr(module, "create_engine", None)):
-        yield
-        return
-    engines: dict[str, Any] = {}
-
-    def kept(url: str, **options: Any) -> Any:
-        if url not in engines:
-            engines[url] = create(url, **options)
-        return engines[url]
-
-    module.create_engine = kept
-    try:
-        yield
-    finally:
-        module.create_engine = create

@@ -13,11 +13,12 @@ from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.cluster.spreading import spreading
 from lifecap.pipelines.control.restatement import Request
-from lifecap.pipelines.instance import HOME, alive
+from lifecap.pipelines.instance import HOME
 from lifecap.pipelines.jobs import FILES_TAG
 from lifecap.pipelines.operations.closes import extracts_of
 from lifecap.pipelines.operations.deliveries import survey
 from lifecap.pipelines.operations.groups import file_of_group, landed_groups
+from lifecap.pipelines.operations.liveness import alive
 from lifecap.pipelines.operations.recording import folder_of_partition, leave_findings, recording_close, recording_group
 from lifecap.pipelines.operations.settings import read_landing
 from lifecap.pipelines.operations.standing import digest_of

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import dagster as dg
 
-from lifecap.pipelines.instance import GONE, fail_killed_runs, is_alive
 from lifecap.pipelines.jobs import FILES_TAG, GROUP_JOB, JOB, OCCASION_TAG
 from lifecap.pipelines.operations.board import Launched, review
+from lifecap.pipelines.operations.liveness import GONE, fail_killed_runs, is_alive
 from lifecap.pipelines.operations.places import expected_closes
 from lifecap.pipelines.operations.settings import Landing
 from lifecap.pipelines.operations.settling import watching

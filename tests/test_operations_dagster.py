@@ -11,7 +11,8 @@ from pytest import approx
 
 from lifecap.pipelines import run_queue, schedules
 from lifecap.pipelines.definitions import JOB, defs
-from lifecap.pipelines.instance import alive, open_instance
+from lifecap.pipelines.instance import open_instance
+from lifecap.pipelines.operations.liveness import alive
 from lifecap.pipelines.partitions import add_partition
 from lifecap.pipelines.sensors import run_what_has_landed, send_alerts
 

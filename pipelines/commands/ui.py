@@ -11,7 +11,8 @@ import warnings
 from pathlib import Path
 
 from lifecap.close.findings import Refusal
-from lifecap.pipelines.instance import is_misread_in_a_url, open_instance
+from lifecap.pipelines.dagster_patches import is_misread_in_a_url
+from lifecap.pipelines.instance import open_instance
 from lifecap.pipelines.operations.places import places
 from lifecap.pipelines.operations.settings import read_landing
 from lifecap.pipelines.partitions import add_partition
