@@ -108,7 +108,7 @@ _DAY_ZERO = date(1899, 12, 30)
 def plain_dates(text, order):
     """Each year, month and day that the text could mean. A year may have two digits."""
     text = re.sub(r"(,? |t| ?:)\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([-+]\d\d(:?\d\d)?)?$", "", _visible(text).lower())
-    text = text.strip()
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)", "", text.strip())
     if serial := re.fullmatch(r"(\d{5})([.,]\d+)?", text):
         return [(_DAY_ZERO + timedelta(int(serial[1]))).timetuple()[:3]]
     parts = re.findall(r"\d+|[^\d\s/.,-]+", re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*", "", text))

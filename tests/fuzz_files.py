@@ -56,7 +56,8 @@ def grid(chance, folder):
         return
     plain = list(csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True))
     words = [[re.sub(r"[\W_]", "", cell) for cell in cells] for cells in plain]
-    top = next(number for number, cells in enumerate(words) if {"account", "balance"} <= set(cells))
+    tops = [number for number, cells in enumerate(words) if {"account", "balance"} <= set(cells)]
+    top = max(tops, key=lambda number: len(set(header) & set(words[number])))
     read, named = {row["source_row"]: row for row in table.rows}, {each["row"] for each in table.findings}
     for number, cells in enumerate(plain[top + 1 :], start=top + 2):
         given = {name: cell.strip("\0\x1a \t\r\n") for name, cell in zip(words[top], cells, strict=False)}
