@@ -43,6 +43,7 @@ class Close:
         only: Sequence[str] = (),
         *,
         rules_date: date | None = None,
+        hashes: InputHashes | None = None,
     ) -> None:
         """`rules_date` picks the parameters in place of the valuation date, for a close that is not to be filed."""
         self.folder, self.results, self.warehouse, self.stages = folder, results, warehouse, stages
@@ -57,7 +58,7 @@ class Close:
         self.on_stage: Callable[[Stage], None] = lambda stage: None
         self.on_progress: Callable[[str, int, int], None] = lambda subject, done, whole: None  # within a stage
         self.failure: BaseException | None = None  # the first, which Dagster would otherwise keep to itself
-        self._hashes = InputHashes(folder)
+        self._hashes = hashes or InputHashes(folder)
         self._fresh: set[str] = set()
         self._records = {name: record for name, *record in warehouse.rows("from stages")}
         self._begun = {name for (name,) in warehouse.rows("select stage from findings union select stage from headers")}

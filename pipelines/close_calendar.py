@@ -16,7 +16,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
 from lifecap.close.findings import Refusal
-from lifecap.close.settings import FileMapping, Settings, Table
+from lifecap.close.settings import Day, FileMapping, FolderName, Settings, Table
 from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.data_contracts.folder import BASIS_FILE, CLOSE_FILE, ENTITY_FILE, ExtractFolder
 from lifecap.data_contracts.toml_files import read_toml, validated
@@ -60,9 +60,7 @@ def _a_folder(pattern: str) -> str:
     return pattern
 
 
-EntityName = Annotated[str, AfterValidator(Settings._names_a_folder)]
 Extract = Annotated[str, AfterValidator(_an_extract)]
-Day = Annotated[date, BeforeValidator(Settings._written_as_a_date)]
 Quarter = Annotated[Day, AfterValidator(_a_month_end)]
 Days = Annotated[int, Field(ge=0, lt=367, strict=True)]
 Folder = Annotated[str, AfterValidator(_a_folder)]
@@ -142,7 +140,7 @@ class Calendar(Table):
     run: Run = "on_arrival"
     signed_within: Days | None = None
     due: dict[Extract, Days] = Field(default={})
-    entities: dict[EntityName, EntityCalendar] = Field(default={})
+    entities: dict[FolderName, EntityCalendar] = Field(default={})
 
     @model_validator(mode="after")
     def _something_is_due(self) -> Calendar:

@@ -6,12 +6,18 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from lifecap.close.findings import Finding, Refusal
+from lifecap.data_contracts.basis_file import basis_files
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.store import sha256
 
 
 def changed_during_the_run(name: str) -> Refusal:
     return Refusal(Finding("changed during the run. Nothing was published. Run it again once it is complete.", name))
+
+
+def input_names(folder: ExtractFolder, extract_files: Iterable[str]) -> list[str]:
+    """Every file that a close is made from: its settings, its basis and tables, and these."""
+    return list(dict.fromkeys([*(file.name for file in folder.toml_files), *basis_files(folder), *extract_files]))
 
 
 class InputHashes:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import csv
 import hashlib
 import json
 from contextlib import suppress
@@ -61,6 +62,12 @@ def read_json(path: Path, *keys: str) -> dict[str, Any]:
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise Damaged(f"{path} is missing or damaged ({error}).") from error
     return dict(content)
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    """Of a CSV file that we wrote."""
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 @cache
@@ -265,13 +272,17 @@ class Results:
         try:
             pointer = self.pointer()
             version = Version.at(self.versions / str(pointer["version"]))
-            if sha256(version.path / MANIFEST) != pointer["manifest_sha256"]:
+            if version.sha256 != pointer["manifest_sha256"]:
                 raise Damaged(f"{version.path / MANIFEST} is not as it was published.")
         except Damaged as damage:
             if any(self.signatures.glob("*.json")) and not str(damage).startswith(str(self.path / POINTER)):
                 raise Refusal(f"{damage} Restore it from a backup: this close has been signed.") from damage
             raise Refusal(f"{damage} Restore it, or delete {self.path / POINTER} and run that close again.") from damage
         return version
+
+    def findings_if_refused(self) -> Path:
+        """findings.csv belongs to the published version, if there is one."""
+        return self.path / (REFUSED_FINDINGS if self.current() else "findings.csv")
 
     def before(self, day: date | None = None) -> list[Results]:
         """The entity's closes before a day, by default this one's, oldest first. They need not be published."""

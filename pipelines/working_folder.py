@@ -15,7 +15,6 @@ from lifecap.close.files import delete
 from lifecap.close.findings import Refusal
 from lifecap.close.stage import Stage
 from lifecap.close.warehouse import Warehouse
-from lifecap.data_contracts.basis_file import basis_files
 from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
@@ -23,7 +22,8 @@ from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import input_changes, lock_of
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.restatement import Request, must_be_locked, restatement_of
-from lifecap.pipelines.store import DATABASE, Results, Version, sha256
+from lifecap.pipelines.input_hashes import InputHashes, input_names
+from lifecap.pipelines.store import DATABASE, Results, Version
 from lifecap.pipelines.views import keep_current
 
 _WAIT_FOR_A_GLANCE = 0.3  # seconds: asking whether a lock is held takes it for a moment
@@ -61,20 +61,20 @@ def open_close(
     results = Results.of(out.resolve(), folder.settings.entity, folder.settings.valuation_date)
     if (results.path / "close.toml").exists():
         raise Refusal(f"{results.path} holds extracts, so the results can't go there. Choose another --out.")
-    _must_not_differ_by_case(results)
+    must_not_differ_by_case(results)
     if restating:
         must_be_locked(results)
     with locked(results):
-        lock, restatement = lock_of(results), None
+        lock, restatement, hashes = lock_of(results), None, InputHashes(folder)
         if lock and restating:
             only = list(dict.fromkeys([*folder.settings.regimes, *only]))  # none is left stale
-            changes = _changes(folder, only, lock.current) + outdated_by(lock.current)
+            changes = _changes(folder, hashes, only, lock.current) + outdated_by(lock.current)
             restatement = restatement_of(results, lock, restating, changes)
         elif lock:
-            lock.refuse(_changes(folder, only, lock.current), folder.path, out)
+            lock.refuse(_changes(folder, hashes, only, lock.current), folder.path, out)
         with _working_database(results.work) as warehouse:
             results.remember_extracts(folder.path)
-            close = Close(folder, results, warehouse, stages, only)
+            close = Close(folder, results, warehouse, stages, only, hashes=hashes)
             close.lock, close.restatement = lock, restatement
             close.forget_failed_readings()
             try:
@@ -86,26 +86,26 @@ def open_close(
                         delete(results.work / _CODE)
 
 
-def _must_not_differ_by_case(results: Results) -> None:
+def must_not_differ_by_case(results: Results) -> None:
     """On Windows the two would share a folder, and one's close would be published as a version of the other's."""
     entity = results.path.parent
     names = [each.name for each in entity.parent.glob("*") if each.name.casefold() == entity.name.casefold()]
     if names and entity.name not in names:
         raise Refusal(
             f'{entity.parent} already has "{names[0]}", and Windows takes "{entity.name}" for the same name. '
-            f'Write the entity as "{names[0]}" if it is that one, or else give it another name.'
+            f'Write it as "{names[0]}" if it is that one, or else give it another name.'
         )
 
 
-def _changes(folder: ExtractFolder, only: Sequence[str], version: Version) -> list[str]:
+def _changes(folder: ExtractFolder, hashes: InputHashes, only: Sequence[str], version: Version) -> list[str]:
     """Judged from the files' hashes alone, before anything is read."""
-    names, changes = [*(file.name for file in folder.toml_files), *basis_files(folder)], []
+    files, changes = [], []
     for extract in EXTRACTS:
         try:
-            names += folder.files_of(extract)
+            files += folder.files_of(extract)
         except Refusal:
             changes.append(f"the {extract} extract can't be found")
-    changes += input_changes(version.input_hashes, {name: sha256(folder.locate(name)) for name in names})
+    changes += input_changes(version.input_hashes, {name: hashes.of(name) for name in input_names(folder, files)})
     statuses = version.manifest["statuses"]
     return changes + [f"it has no {name} return" for name in only if statuses.get(name, "stale") == "stale"]
 

@@ -276,7 +276,7 @@ def test_the_command_prints_and_writes_and_changes_nothing(published, tmp_path, 
     assert name.with_suffix(".html").read_text(encoding="utf-8").count("<svg") == 3
 
     status, _, err = lifecap("compare", old, new, "--to", new / "versions")
-    assert status == 1 and "inside a published close" in err
+    assert status == 1 and "inside the published close" in err
     damaged = open_version(new).path / "inputs/close/ledger.csv"
     damaged.chmod(0o600)
     damaged.write_bytes(damaged.read_bytes() + b" ")

@@ -208,6 +208,27 @@ def test_a_lost_pointer_of_a_signed_close_is_put_back(root, out, lifecap):
     assert contents(out) == before
 
 
+@pytest.mark.parametrize("place", ["Lines.csv", "versions/1/mine.csv", "signatures/2.json", "current.json"])
+def test_no_command_writes_over_a_published_close(root, out, lifecap, place):
+    close, extracts, before = out / "test" / FIRST, root / "extracts" / "test" / FIRST, contents(out)
+    for command in (
+        ("check", extracts, "--findings"),
+        ("as-if", extracts, SECOND, "--to"),
+        ("project", close, "P0", "--to"),
+        ("archive", close, "--to"),
+        ("runs", extracts),
+    ):
+        status, _, complaint = lifecap(*command, close / place)
+        assert status == 1 and "would change the published close" in complaint, command
+    assert contents(out) == before
+
+
+def test_a_group_whose_name_windows_cannot_tell_from_anothers_is_refused(out, tmp_path):
+    (tmp_path / "group.toml").write_text(GROUP.replace('"solo"', '"Solo"'), encoding="utf-8")
+    with pytest.raises(Refusal, match='already has "solo"'):
+        publish_group(GroupFile(tmp_path / "group.toml"), out)
+
+
 def test_only_a_signed_close_that_would_change_is_restated(root, out):
     for day, message in ((FIRST, "nothing to restate"), (SECOND, "no signed version")):
         with pytest.raises(Refusal, match=message):

@@ -2,32 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import re
 import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from lifecap.data_contracts.review import REVIEW, TO_DO, setting_in, table_in
-
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\xa0\u2028\u2029]")
-
-
-def written(value: Any) -> str:
-    """A value in TOML."""
-    if isinstance(value, dict):
-        return f"{{ {', '.join(f'{key(name)} = {written(each)}' for name, each in value.items())} }}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(written, value))}]"
-    if isinstance(value, date):
-        return value.isoformat()
-    return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", json.dumps(value, ensure_ascii=False))
-
-
-def key(*names: str) -> str:
-    return ".".join(name if re.fullmatch(r"[A-Za-z\d_-]+", name) else written(name) for name in names)
+from lifecap.data_contracts.toml_writing import UNPRINTABLE, toml_key, toml_value
 
 
 @dataclass(frozen=True)
@@ -38,10 +20,10 @@ class Line:
     is_open: bool = False  # a gap, which is written as a comment; otherwise a guess
 
     def text(self, without: int = 0) -> str:
-        setting = f"{key(*self.keys[without:])} = {written(self.value)}" if self.keys else ""
-        setting = f"  {written(self.value)}," if self.keys == ("ignore",) else setting
+        setting = f"{toml_key(*self.keys[without:])} = {toml_value(self.value)}" if self.keys else ""
+        setting = f"  {toml_value(self.value)}," if self.keys == ("ignore",) else setting
         # The file's own text must not end the comment, nor pass for a mark once ours is gone.
-        reason = re.sub(rf"#(?=\s*(?:{REVIEW}|{TO_DO}))", "", _UNPRINTABLE.sub(" ", self.reason))
+        reason = re.sub(rf"#(?=\s*(?:{REVIEW}|{TO_DO}))", "", UNPRINTABLE.sub(" ", self.reason))
         if self.is_open:
             return f"# {TO_DO}: " + (f"{setting.strip()}  # " if setting else "") + reason
         return f"{setting}{'  ' * bool(setting)}# {REVIEW}: {reason}"
@@ -73,7 +55,7 @@ class Document:
             there = [self._lines[row].strip() for row in self._span(table) or ()]
             start = Line(line.keys, line.value, "", True).text()
             start = (
-                start.rsplit(f" = {written(line.value)}", 1)[0] + " = "
+                start.rsplit(f" = {toml_value(line.value)}", 1)[0] + " = "
                 if line.keys != ("ignore",)
                 else start.rstrip(" #")
             )
@@ -96,7 +78,7 @@ class Document:
 
     def _insert(self, table: list[str], line: Line, depth: int) -> None:
         if self._span(table) is None:
-            self._lines += ["", f"[{key(*table)}]"]
+            self._lines += ["", f"[{toml_key(*table)}]"]
         span = self._span(table)
         assert span is not None
         row = next((row for row in span if re.match(r"ignore\s*=\s*\[", setting_in(self._lines[row]))), None)

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifecap.close.findings import Refusal
-from lifecap.close.settings import Settings
+from lifecap.close.settings import folder_name
 from lifecap.data_contracts.folder import CLOSE_FILE, ENTITY_FILE
 from lifecap.data_contracts.limits import SETTINGS_BYTES
 from lifecap.pipelines.alerts import events, rounds
@@ -112,5 +112,5 @@ def _filled_in(out: Path, subject: Subject) -> Subject:
     named = re.search(rf"(?m)^[ \t]*{'group' if subject.is_group else 'entity'}[ \t]*=[^\w\n]*([\w .-]*\w)", text)
     dated = re.search(r"(?m)^[ \t]*valuation_date[ \t]*=[^\w\n]*(\d{4}-\d\d-\d\d)", text)
     with suppress(ValueError):
-        name = Settings._names_a_folder(named[1]) if named else None
+        name = folder_name(named[1]) if named else None
     return Subject(name, dated[1] if dated else None, subject.is_group, source)

@@ -12,11 +12,10 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from lifecap.close.findings import Refusal
-from lifecap.close.settings import Table, as_list
+from lifecap.close.settings import FolderName, Table, as_list
 from lifecap.data_contracts.toml_files import finding_at, read_toml, validated
 from lifecap.group.settings import MethodName
 from lifecap.pipelines.alerts.alert import Alert, Event
-from lifecap.pipelines.close_calendar import EntityName
 from lifecap.pipelines.watch import ALERTS_FILE
 from lifecap.regimes.registry import REGIMES
 
@@ -79,7 +78,7 @@ InAnyCase = BeforeValidator(lambda word: str(word).lower())
 class Channel(Table):
     kind: Annotated[Literal["webhook", "slack", "teams", "email"], InAnyCase]
     events: Annotated[list[Event], Listed, Field(min_length=1)] = Field(default=list(get_args(Event)))
-    entities: Annotated[list[EntityName], Listed] = Field(default=[])  # all, if none is named
+    entities: Annotated[list[FolderName], Listed] = Field(default=[])  # all, if none is named
     url_env: Variable | None = None
     authorization_env: Variable | None = None
     host: Host = ""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import math
 from dataclasses import dataclass, field
 from datetime import date
@@ -11,7 +10,7 @@ from lifecap.close.findings import Refusal
 from lifecap.filings.board.contents import Quarter
 from lifecap.filings.pack import Record
 from lifecap.lines.allocation import Share
-from lifecap.pipelines.store import Results, Version, return_from_json
+from lifecap.pipelines.store import Results, Version, read_rows, return_from_json
 from lifecap.regimes.allocation import risk_shares
 
 _MOST = 7  # with this one, two years of quarters
@@ -35,8 +34,7 @@ class Earlier:
     def quarters(self, regime: str) -> list[Quarter]:
         found = []
         for version in self._having(regime):
-            with version.check("summary.csv").open(encoding="utf-8", newline="") as file:
-                row = next(row for row in csv.DictReader(file) if row["regime"] == regime)
+            row = next(row for row in read_rows(version.check("summary.csv")) if row["regime"] == regime)
             available, required, ratio = (float(row[name] or "nan") for name in ("available", "required", "ratio"))
             day = date.fromisoformat(version.manifest["valuation_date"])
             found.append(Quarter(day, version.number, available, required, ratio, row["status"]))

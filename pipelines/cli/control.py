@@ -50,7 +50,8 @@ def restate(
 ) -> None:
     """Publish a new version of a signed close, and show what changed."""
     also = [known_regime(name) for name in regime or []]
-    if also and extracts.is_file():
+    is_group = extracts.is_file() and extracts.name.lower() != "close.toml"
+    if also and is_group:
         raise typer.BadParameter("A group's methods are in its file, so it takes no --regime.")
     from lifecap.pipelines.commands.group import run_group
     from lifecap.pipelines.commands.run import run_close
@@ -58,7 +59,7 @@ def restate(
     from lifecap.pipelines.control.signing import stated
 
     request = Request(stated(reason, "reason"), stated(by, "name after --by"))
-    if extracts.is_file() and extracts.name.lower() != "close.toml":
+    if is_group:
         raise typer.Exit(run_group(extracts, out, brief=True, restating=request))
     raise typer.Exit(run_close(extracts, out, also, brief=True, restating=request))
 

@@ -17,6 +17,7 @@ from lifecap.filings.tables import write_comparison
 from lifecap.lines.capital_return import CapitalReturn, Note
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, say, show_findings
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.regimes import return_of
 from lifecap.pipelines.store import Results
@@ -35,6 +36,8 @@ def compare_rules(extracts: Path, rules_date: date, out: Path, regimes: Sequence
     """Both sides are computed afresh and in memory, so they differ by the rules alone and nothing filed is touched."""
     folder = ExtractFolder(extracts)
     settings = folder.settings
+    file = to or Path(f"as_if_{settings.entity}_{settings.valuation_date}_{rules_date}.csv")
+    must_leave_closes_alone(file)
     chosen = list(regimes or settings.regimes)
     results = Results.of(out, settings.entity, settings.valuation_date)
     own = _compute(folder, results, chosen, settings.valuation_date)
@@ -43,7 +46,6 @@ def compare_rules(extracts: Path, rules_date: date, out: Path, regimes: Sequence
     if not pairs:
         complain("Refused: there is nothing to compare.")
         return 1
-    file = to or Path(f"as_if_{settings.entity}_{settings.valuation_date}_{rules_date}.csv")
     write_comparison(file, pairs)
     say(f"{settings.name} at {settings.valuation_date}, in {settings.currency}, as if under the rules of {rules_date}")
     for name, (before, after) in pairs.items():

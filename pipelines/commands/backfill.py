@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 from time import time
 
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
 from lifecap.pipelines.cluster.closes import CloseJob, spread_closes
 from lifecap.pipelines.cluster.settings import NO_SCHEDULER, cluster_settings
@@ -97,8 +98,10 @@ def _take(standing: Standing, out: Path, *, dry_run: bool, scheduler: str | None
     except Refusal as refusal:
         for finding in refusal.findings:
             complain(f"error: {finding}")
-    except OSError as error:
-        complain(f"error: {error.filename or 'A file'} can't be used: {error.strerror or error}.")
+    except Exception as error:
+        if not (fault := machine_fault(error)):
+            raise
+        complain(f"error: {fault}")
     return _REFUSED
 
 

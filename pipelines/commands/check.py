@@ -10,6 +10,7 @@ from lifecap.data_contracts.finding_reports import summarise, write_findings
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, say, show_findings
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.valuation import RESULTS, RUNS
 from lifecap.pipelines.store import Results
@@ -18,6 +19,8 @@ from lifecap.pipelines.valuing.run_list import regime_contexts
 
 
 def check_close(extracts: Path, out: Path, findings_file: Path | None = None) -> int:
+    if findings_file:
+        must_leave_closes_alone(findings_file)
     folder = ExtractFolder(extracts)
     with Warehouse() as warehouse:
         close = Close(

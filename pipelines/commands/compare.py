@@ -13,7 +13,8 @@ from lifecap.filings.pack import shown
 from lifecap.lines.movement import Movement, Position, Walk
 from lifecap.pipelines.analysis.movement import compare
 from lifecap.pipelines.commands.console import complain, say
-from lifecap.pipelines.store import POINTER, Version, open_version
+from lifecap.pipelines.commands.output_paths import close_around, must_be_outside_closes
+from lifecap.pipelines.store import Version, open_version
 
 _MOST_PRINTED = 5
 _WORDS_WIDTH = 86
@@ -51,10 +52,9 @@ def _folder(to: Path | None) -> Path:
     folder = to or Path()
     if folder.exists() and not folder.is_dir():
         raise Refusal(f"{folder} is a file. Give --to a folder.")
-    closes = [each for each in (folder.resolve(), *folder.resolve().parents) if (each / POINTER).is_file()]
-    if closes and to:
-        raise Refusal(f"{folder} is inside a published close, which never changes. Give --to another folder.")
-    return closes[0].parent if closes else folder
+    if to:
+        must_be_outside_closes(to)
+    return close.path.parent if (close := close_around(folder)) else folder
 
 
 def _announce(label: str) -> None:

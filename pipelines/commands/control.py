@@ -9,13 +9,13 @@ from pathlib import Path
 from lifecap.close.findings import Refusal
 from lifecap.filings.pack import shown
 from lifecap.pipelines.commands.console import complain, say
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.control.integrity import Verdict
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.outdated import outdated_by, outdated_readers
-from lifecap.pipelines.control.restatement import read_table
 from lifecap.pipelines.control.signatures import OpenPoint, signature_of
 from lifecap.pipelines.control.signing import ALL, ONE_BY_ONE, Unacknowledged, points_to_acknowledge, sign
-from lifecap.pipelines.store import DIFFERENCE, Results, open_version
+from lifecap.pipelines.store import DIFFERENCE, Results, open_version, read_rows
 
 _MOST_LINES = 12
 _MOST_FAULTS = 40
@@ -74,7 +74,7 @@ def show_lock(lock: Lock) -> None:
 
 def show_restated(results: Results) -> None:
     version = open_version(results.path)
-    restated, rows = version.manifest["restatement"], read_table(version.check(DIFFERENCE))
+    restated, rows = version.manifest["restatement"], read_rows(version.check(DIFFERENCE))
     say(f"  It restates version {restated['version']}, which is kept with its signature. Changed since that:")
     for row in rows:
         if row["kind"] != "line":
@@ -140,6 +140,7 @@ def archive_close(path: Path, to: Path | None, *, with_drafts: bool) -> None:
     if not results or not (current := results.current()) or current.number != version.number:
         raise Refusal(f"{path} is not a close's current version. Give the close's folder, which has them all.")
     to = to / default_name(version) if to and to.is_dir() else to or Path(default_name(version))
+    must_leave_closes_alone(to)
     versions = write_archive(results, to, with_drafts=with_drafts)
     say(f"Wrote {to}, with version{'s' * (len(versions) > 1)} {', '.join(str(each.number) for each in versions)}.")
     for warning in [

@@ -14,6 +14,7 @@ from lifecap.data_contracts.toml_files import read_toml, validated
 from lifecap.filings.pack import shown
 from lifecap.filings.policy_workbook import PolicyProjection, write_policy_workbook
 from lifecap.pipelines.commands.console import complain, say
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.store import DATABASE, Version, open_version
 from lifecap.pipelines.valuing.policy_steps import PolicySteps
 from lifecap.pipelines.valuing.run_list import definition_from_json
@@ -33,6 +34,7 @@ def project_policy(
     with Warehouse(version.check(DATABASE), read_only=True) as warehouse:
         projection = _projection(warehouse, version, policy_id, regime, run, shock)
     to = to or Path(f"projection_{re.sub(r'[^A-Za-z0-9_-]+', '_', policy_id)[:60]}.xlsx")
+    must_leave_closes_alone(to)
     write_policy_workbook(to, projection)
     gross, net = projection.liabilities
     say(f"Policy {policy_id}: {shown(gross, places=2)} gross and {shown(net, places=2)} net, in {projection.currency}.")

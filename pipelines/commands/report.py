@@ -13,7 +13,6 @@ from lifecap.data_contracts.contract import EXTRACTS, contract
 from lifecap.data_contracts.quality import quality_of
 from lifecap.filings.board.contents import Board
 from lifecap.filings.report import write_report
-from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.analysis.rerun import rerun_of_version
 from lifecap.pipelines.board.analyses import ANALYSES, Analysis, gathered
 from lifecap.pipelines.board.assembly import board_of
@@ -21,10 +20,11 @@ from lifecap.pipelines.board.evidence import evidence_of
 from lifecap.pipelines.board.quarters import Earlier, earlier_than
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.commands.console import complain, say
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.signatures import signature_of
 from lifecap.pipelines.stages import STAGES
-from lifecap.pipelines.store import DATABASE, POINTER, Version, open_version, return_from_json
+from lifecap.pipelines.store import DATABASE, Version, open_version
 from lifecap.regimes.allocation import allocate
 
 
@@ -48,11 +48,7 @@ def _check_place(file: Path) -> None:
     folder = file.resolve().parent
     if file.suffix.lower() not in (".html", ".htm") or file.is_dir() or not folder.is_dir():
         raise Refusal(f"{file} can't be the report. Give a name that ends in .html, in a folder that exists.")
-    in_a_version = any(
-        each.name == "versions" and (each.parent / POINTER).exists() for each in (folder, *folder.parents)
-    )
-    if in_a_version or (file.name.lower() == "report.html" and (folder / POINTER).exists()):
-        raise Refusal(f"{file} would change a published close. Give another name with --to.")
+    must_leave_closes_alone(file)
 
 
 def board_of_version(version: Version, *, reruns: bool = True) -> Board:
@@ -60,11 +56,7 @@ def board_of_version(version: Version, *, reruns: bool = True) -> Board:
         raise Refusal(f"{version.path} is not as it was published. `lifecap verify` says what differs.")
     manifest, signature = version.manifest, signature_of(version)
     day = date.fromisoformat(manifest["valuation_date"])
-    returns: dict[str, CapitalReturn | str] = {
-        name: return_from_json(version.path / f"{name}.json") if f"{name}.json" in manifest["outputs"] else status
-        for name, status in manifest["statuses"].items()
-    }
-    earlier = earlier_than(version.results, day, manifest["currency"])
+    returns, earlier = version.returns(), earlier_than(version.results, day, manifest["currency"])
     analyses = gathered({name: _result(each, version, earlier, reruns=reruns) for name, each in ANALYSES.items()})
     with Warehouse(version.path / DATABASE, read_only=True) as warehouse:
         tables = dict(warehouse.rows("select table_name, estimated_size from duckdb_tables()"))

@@ -14,7 +14,7 @@ from lifecap.assets.closes import RESOURCE
 from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
 from lifecap.close.interrupts import INTERRUPTS, is_interrupt
-from lifecap.close.stage import VALIDATION, Outcome
+from lifecap.close.stage import Outcome
 from lifecap.data_contracts.finding_reports import summarise, write_findings
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings.pack import shown
@@ -28,12 +28,12 @@ from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.definitions import JOB, defs
 from lifecap.pipelines.instance import open_instance, tuned_for_one_run
+from lifecap.pipelines.operations.recording import is_refused
 from lifecap.pipelines.partitions import add_partition
 from lifecap.pipelines.resources import Closes
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.publishing import OPTIONAL, PUBLISHED, show_version
 from lifecap.pipelines.stages.regimes import returns
-from lifecap.pipelines.store import REFUSED_FINDINGS
 from lifecap.pipelines.watch import Subject, watched
 from lifecap.pipelines.working_folder import open_close
 
@@ -114,17 +114,13 @@ def show_published(outcome: Outcome, out: Path) -> None:
 
 
 def _report_failure(close: Close, result: dg.ExecuteInProcessResult) -> int:
-    failure = close.failure
-    if isinstance(failure, Refusal | None) and not _was_interrupted(result) and close.is_fresh(VALIDATION):
-        kinds = summarise(close.warehouse, each=ROWS_PER_KIND)
-        if close.errors() or all(close.errors(regime) for regime in close.chosen):
-            # findings.csv belongs to the published version, if there is one.
-            file = close.results.path / (REFUSED_FINDINGS if close.results.current() else "findings.csv")
-            show_findings([kind for kind in kinds if kind["severity"] != "info"])
-            write_findings(close.warehouse, file)  # which Excel may have open from the last run
-            complain(f"Refused: {counted(kinds, 'error')}, all listed in {file}. Nothing was published.")
-            return 1
-    stop(failure, result)
+    if _was_interrupted(result) or not is_refused(close):
+        stop(close.failure, result)
+    kinds, file = summarise(close.warehouse, each=ROWS_PER_KIND), close.results.findings_if_refused()
+    show_findings([kind for kind in kinds if kind["severity"] != "info"])
+    write_findings(close.warehouse, file)  # which Excel may have open from the last run
+    complain(f"Refused: {counted(kinds, 'error')}, all listed in {file}. Nothing was published.")
+    return 1
 
 
 def _errors_of(result: dg.ExecuteInProcessResult) -> list[Any]:

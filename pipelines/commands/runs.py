@@ -17,6 +17,7 @@ from lifecap.data_contracts.finding_reports import inert, summarise
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.commands.console import ROWS_PER_KIND, complain, counted, say, show_findings
+from lifecap.pipelines.commands.output_paths import must_leave_closes_alone
 from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.stages.valuation import RESULTS, RUNS
 from lifecap.pipelines.store import FORMAT_VERSION, Results, write_json
@@ -30,6 +31,7 @@ TEMPLATE = "model_results.csv"
 def export_runs(extracts: Path, to: Path, regimes: Sequence[str], products: Sequence[str], *, fill: bool) -> int:
     if (to / TEMPLATE).exists():
         raise Refusal(f"{to / TEMPLATE} exists, and may hold your results. Nothing was written; choose another folder.")
+    must_leave_closes_alone(to)
     folder = ExtractFolder(extracts)
     with Warehouse() as warehouse:
         close = Close(

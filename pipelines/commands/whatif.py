@@ -18,7 +18,8 @@ from lifecap.pipelines.analysis.whatif.books import Books
 from lifecap.pipelines.analysis.whatif.export import write_extracts
 from lifecap.pipelines.analysis.whatif.scenario_file import TEMPLATE
 from lifecap.pipelines.commands.console import complain, say
-from lifecap.pipelines.store import POINTER, open_version
+from lifecap.pipelines.commands.output_paths import must_be_outside_closes
+from lifecap.pipelines.store import open_version
 
 _MOVERS = 4
 
@@ -81,8 +82,7 @@ def ask(request: Request) -> int:
 def _check_outputs(request: Request, asked: Scenarios) -> None:
     """Before the work, which may be long."""
     for path in filter(None, (request.to, request.extracts)):
-        if close := next((folder for folder in path.resolve().parents if (folder / POINTER).is_file()), None):
-            raise Refusal(f"{path} is inside the published close {close}. Write a what-if somewhere else.")
+        must_be_outside_closes(path)
     if request.to and not request.to.parent.is_dir():
         raise Refusal(f"{request.to.parent} is not a folder. Make it, or give --to another.")
     if request.extracts and not asked.scenarios:

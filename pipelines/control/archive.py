@@ -35,8 +35,6 @@ def write_archive(results: Results, to: Path, *, with_drafts: bool = False) -> l
     """Of the current version and of each that was signed. It gives those."""
     if to.exists():
         raise Refusal(f"{to} is already there. Nothing was written; give another name with --to.")
-    if any(to.resolve().is_relative_to(each.resolve()) for each in (results.versions, results.signatures)):
-        raise Refusal(f"{to} is among the published files, which never change. Give another place with --to.")
     verdict, current = check_results(results, with_copies=False)
     if verdict.faults or not current:
         raise Refusal(*verdict.faults, "Nothing was archived. Restore those files from a backup.")

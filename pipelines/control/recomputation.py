@@ -23,7 +23,7 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.differences import figure_differences, file_differences, table_differences
 from lifecap.pipelines.control.integrity import Verdict
-from lifecap.pipelines.control.restatement import difference_rows, read_table
+from lifecap.pipelines.control.restatement import difference_rows
 from lifecap.pipelines.group.closes import close_to_json, kept_close, read_close
 from lifecap.pipelines.group.publishing import recompute_group
 from lifecap.pipelines.rebuilding import closes_not_found, rebuilt
@@ -31,7 +31,7 @@ from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.publishing import year_to_date
 from lifecap.pipelines.stages.regimes import returns, statuses
 from lifecap.pipelines.stages.valuation_filing import VALUATION_FILING
-from lifecap.pipelines.store import DATABASE, DIFFERENCE, MANIFEST, Version
+from lifecap.pipelines.store import DATABASE, DIFFERENCE, MANIFEST, Version, read_rows
 from lifecap.regimes.side_by_side import side_by_side
 
 _OF_ANY_CODE = ("lines.csv", "summary.csv")  # other code lays the rest out otherwise
@@ -135,12 +135,12 @@ def _compare_files(verdict: Recomputed, version: Version, scratch: Path, *, same
     if same_code and (restated := version.manifest.get("restatement")) and version.results:
         compared.append(DIFFERENCE)
         signed = Version.at(version.results.versions / str(restated["version"]))
-        listed = [tuple(row.values())[4:] for row in read_table(version.path / DIFFERENCE)]
+        listed = [tuple(row.values())[4:] for row in read_rows(version.path / DIFFERENCE)]
         if listed != [tuple(row)[4:] for row in difference_rows(signed, version)]:
             verdict.faults.append(f"{DIFFERENCE} is not the difference from version {signed.number}.")
     if same_code and (rest := [name for name in outputs if name not in compared]):
         verdict.remarks.append(f"These are held by their hashes, and not recomputed: {', '.join(rest)}.")
-    verdict.checked = len(read_table(version.path / "lines.csv"))
+    verdict.checked = len(read_rows(version.path / "lines.csv"))
     verdict.same_bytes = all(
         (version.path / name).read_bytes() == (scratch / name).read_bytes() for name in _OF_ANY_CODE
     )
@@ -151,7 +151,7 @@ def _headline_differences(version: Version, scratch: Path, *, same_code: bool) -
     made, page = version.returns(), (version.path / "report.html").read_text(encoding="utf-8")
     write_lines(scratch / "stored_lines.csv", made)
     listed, stored = (
-        {f"{row['regime']} {row['line']}": float(row["amount"] or "nan") for row in read_table(file)}
+        {f"{row['regime']} {row['line']}": float(row["amount"] or "nan") for row in read_rows(file)}
         for file in (scratch / "lines.csv", scratch / "stored_lines.csv")
     )
     yield from figure_differences("The returns' JSON", stored, listed, allow_new=not same_code)

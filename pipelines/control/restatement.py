@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import csv
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 from lifecap.close.findings import Refusal
@@ -15,7 +13,7 @@ from lifecap.filings.tables import unrounded, write_table
 from lifecap.lines.capital_return import RESTATEMENT, CapitalReturn, Note
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import Lock, is_locked
-from lifecap.pipelines.store import DIFFERENCE, Results, Version, sha256
+from lifecap.pipelines.store import DIFFERENCE, Results, Version, read_rows, sha256
 
 _COLUMNS = ("kind", "regime", "name", "label", "before", "after", "difference")
 
@@ -64,7 +62,7 @@ def restatement_of(results: Results, lock: Lock, request: Request, changes: Sequ
     signed = lock.signed
     if not changes and lock.current == signed and signed.manifest["code"]["sha256"] == code_hash():
         raise Refusal(f"There is nothing to restate: the inputs and the code are those of version {signed.number}.")
-    summary = read_table(signed.check("summary.csv"))
+    summary = read_rows(signed.check("summary.csv"))
     return Restatement(
         request.reason,
         request.by,
@@ -74,12 +72,6 @@ def restatement_of(results: Results, lock: Lock, request: Request, changes: Sequ
         str(lock.signature),
         {row["regime"]: shown(float(row["ratio"] or "nan"), "ratio") for row in summary if row["available"]},
     )
-
-
-def read_table(path: Path) -> list[dict[str, str]]:
-    """One that we wrote."""
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def write_difference(signed: Version, new: Version) -> None:
@@ -111,4 +103,4 @@ def _sources(version: Version) -> Mapping[tuple[str, str], str]:
 
 
 def _lines(version: Version) -> dict[tuple[str, str], dict[str, str]]:
-    return {(row["regime"], row["line"]): row for row in read_table(version.path / "lines.csv")}
+    return {(row["regime"], row["line"]): row for row in read_rows(version.path / "lines.csv")}

@@ -35,14 +35,12 @@ from lifecap.pipelines.store import (
     FORMAT_VERSION,
     GROUP_SOURCES,
     MANIFEST,
-    REFUSED_FINDINGS,
     Results,
     Version,
     return_to_json,
-    sha256,
     write_json,
 )
-from lifecap.pipelines.working_folder import locked
+from lifecap.pipelines.working_folder import locked, must_not_differ_by_case
 
 OPTIONAL = tuple(f"{name}.xlsx" for name in METHODS)
 
@@ -57,6 +55,7 @@ class PublishedGroup:
 def publish_group(file: GroupFile, out: Path, restating: Request | None = None) -> PublishedGroup:
     settings, out = file.settings, out.resolve()
     results = Results.of_group(out, settings.group, settings.valuation_date)
+    must_not_differ_by_case(results)
     if restating:
         must_be_locked(results)
     with locked(results):
@@ -74,14 +73,12 @@ def publish_group(file: GroupFile, out: Path, restating: Request | None = None) 
             if len(refusals) == len(made):
                 raise Refusal(*(f"{name} is refused: {each}" for name in refusals for each in refusals[name]))
         except Refusal as refusal:
-            # findings.csv belongs to the published version, if there is one.
-            listing = results.path / (REFUSED_FINDINGS if results.current() else "findings.csv")
-            _write_findings(listing, {None: refusal.findings})
+            _write_findings(results.findings_if_refused(), {None: refusal.findings})
             raise
         computed = _returns_made(made, restatement)
         returns: Returns = {name: computed[name].filed if name in computed else "refused" for name in made}
         closes = {
-            name: {"version": version.manifest["version"], "manifest_sha256": sha256(version.path / MANIFEST)}
+            name: {"version": version.manifest["version"], "manifest_sha256": version.sha256}
             for name, version in versions.items()
         }
         parts = [code_hash(), file.path.name, file.sha256, closes, [each.outdated for each in group.closes.values()]]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from lifecap.close.findings import Refusal
-from lifecap.close.settings import Settings
+from lifecap.close.settings import folder_name
 from lifecap.pipelines.operations.deliveries import has_files
 from lifecap.pipelines.operations.settings import Landing
 from lifecap.pipelines.store import GROUPS, POINTER, Results
@@ -36,7 +36,7 @@ class Place:
     def has_a_valid_name(self) -> bool:
         """Any other would spoil a partition's key, too."""
         try:
-            return bool(Settings._names_a_folder(self.entity))
+            return bool(folder_name(self.entity))
         except ValueError:
             return False
 

@@ -26,7 +26,7 @@ from lifecap.pipelines.operations.attempts import (
 )
 from lifecap.pipelines.operations.deliveries import survey, survey_file
 from lifecap.pipelines.stages.publishing import PUBLISHED
-from lifecap.pipelines.store import REFUSED_FINDINGS, Results, sha256
+from lifecap.pipelines.store import Results, sha256
 
 if TYPE_CHECKING:
     from lifecap.data_contracts.group_file import GroupFile
@@ -53,14 +53,14 @@ def recording_close(close: Close) -> Iterator[None]:
 def _judge(close: Close, attempt: Attempt) -> None:
     if close.failure is None and close.is_fresh(PUBLISHED):
         attempt.end("published")
-    elif _is_refused(close):
+    elif is_refused(close):
         errors = _errors(close)
         attempt.end("refused", f"The extracts have {count_of(errors, 'error')}.")
     elif close.failure:
         attempt.end("stopped", _cause(close.failure))
 
 
-def _is_refused(close: Close) -> bool:
+def is_refused(close: Close) -> bool:
     return isinstance(close.failure, Refusal | None) and close.is_fresh(VALIDATION) and bool(_errors(close))
 
 
@@ -71,11 +71,10 @@ def _errors(close: Close) -> int:
 
 
 def leave_findings(close: Close) -> None:
-    """Of a run with no screen, if it was refused. findings.csv belongs to the published version, if there is one."""
+    """Of a run with no screen, if it was refused."""
     with suppress(Refusal, OSError):
-        if _is_refused(close):
-            name = REFUSED_FINDINGS if close.results.current() else "findings.csv"
-            write_findings(close.warehouse, close.results.path / name)
+        if is_refused(close):
+            write_findings(close.warehouse, close.results.findings_if_refused())
 
 
 def _cause(failure: BaseException) -> str:

@@ -5,7 +5,6 @@ That is the rest of twelve months' income, their returns' lines, and the last on
 
 from __future__ import annotations
 
-import csv
 from collections.abc import Iterator
 from dataclasses import astuple
 from datetime import date, timedelta
@@ -17,7 +16,7 @@ from lifecap.close.stage import Outcome, Stage
 from lifecap.data_contracts.checks import HISTORY
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.outcomes import table_outcome
-from lifecap.pipelines.store import DATABASE, MANIFEST, Version, sha256
+from lifecap.pipelines.store import DATABASE, MANIFEST, Version, read_rows
 from lifecap.regimes.registry import REGIMES
 
 _INCOME_COLUMNS = {
@@ -106,7 +105,7 @@ def _closes_with_income(close: Close) -> list[Version]:
 
 
 def _income_inputs(close: Close) -> Any:
-    return [close.settings.year_start, [sha256(version.path / MANIFEST) for version in _closes_with_income(close)]]
+    return [close.settings.year_start, [version.sha256 for version in _closes_with_income(close)]]
 
 
 def _annual_income(close: Close) -> Outcome:
@@ -162,12 +161,11 @@ def _earlier_lines(close: Close) -> Outcome:
     rows, regimes = [], _looking_back(close)
     for version in _closes_with_lines(close):
         day, statuses = date.fromisoformat(version.manifest["valuation_date"]), version.manifest["statuses"]
-        with version.check("lines.csv").open(encoding="utf-8", newline="") as file:
-            rows += [
-                (row["regime"], day, statuses[row["regime"]], named(version), row["line"], float(row["amount"]))
-                for row in csv.DictReader(file)
-                if row["regime"] in regimes and row["amount"]
-            ]
+        rows += [
+            (row["regime"], day, statuses[row["regime"]], named(version), row["line"], float(row["amount"]))
+            for row in read_rows(version.check("lines.csv"))
+            if row["regime"] in regimes and row["amount"]
+        ]
     close.warehouse.create_from_rows("earlier_lines", _LINE_COLUMNS, rows)
     return table_outcome(close.warehouse, "earlier_lines")
 
@@ -189,7 +187,7 @@ STAGES = [
         _earlier_lines,
         inputs=lambda close: [
             _looking_back(close),
-            [sha256(each.path / MANIFEST) for each in _closes_with_lines(close)],
+            [each.sha256 for each in _closes_with_lines(close)],
         ],
         needs_valid_data=False,
     ),

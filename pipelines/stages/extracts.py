@@ -17,15 +17,14 @@ from lifecap.data_contracts.layouts.conversion import read_with
 from lifecap.data_contracts.review import Mark, marks, report_marks
 from lifecap.data_contracts.toml_files import read_toml
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.input_hashes import input_names
 from lifecap.pipelines.stages.outcomes import table_outcome
 
 
 def input_files(close: Close) -> list[str]:
     """Every file that the close is made from, once its extracts are read."""
-    extracts = [file for name in EXTRACTS for file in close.outcome(name).figures.get("files", ())]
-    return list(
-        dict.fromkeys([*(file.name for file in close.folder.toml_files), *basis_files(close.folder), *extracts])
-    )
+    read = (file for name in EXTRACTS for file in close.outcome(name).figures.get("files", ()))
+    return input_names(close.folder, read)
 
 
 def absent_extracts(close: Close) -> list[str]:

@@ -14,7 +14,7 @@ from lifecap.data_contracts.contract import EXTRACTS
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.earlier import last_close, named
 from lifecap.pipelines.stages.extracts import absent_extracts, input_files
-from lifecap.pipelines.store import DATABASE, MANIFEST, Version, sha256
+from lifecap.pipelines.store import DATABASE, Version
 from lifecap.regimes.registry import REGIMES
 
 _NOT_OURS = (
@@ -29,7 +29,7 @@ def _inputs(close: Close) -> Any:
         [file.sha256 for file in close.folder.toml_files],
         close.folder.names,
         close.settings.regimes,
-        sha256(last.path / MANIFEST) if isinstance(last, Version) else str(last),
+        last.sha256 if isinstance(last, Version) else str(last),
     ]
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lifecap.data_contracts.toml_writing import toml_key, toml_value
 from lifecap.pipelines.study.settings import CANADA, NAMES, US, VALUATION_DATE, StudySettings
 from lifecap.valuation.curves import Curve
 from lifecap.valuation.rate_tables import AGES
@@ -149,10 +149,4 @@ commission = [{settings.first_year_expenses}, {settings.renewal_expenses}]  # al
 
 
 def _pairs(table: Mapping[str, Any]) -> str:
-    return "".join(f"{_toml(key) if '.' in key else key} = {_toml(value)}\n" for key, value in table.items())
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
-    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False, default=str)
+    return "".join(f"{toml_key(key)} = {toml_value(value)}\n" for key, value in table.items())

@@ -12,7 +12,7 @@ from lifecap.pipelines.analysis.movement import movers
 from lifecap.pipelines.analysis.movement.between import Between
 from lifecap.pipelines.analysis.movement.walking import Trail, same, walk
 from lifecap.pipelines.analysis.rerun import Rerun, rerun_of_version
-from lifecap.pipelines.store import Version, return_from_json
+from lifecap.pipelines.store import Version
 
 OnStep = Callable[[str], None]
 
@@ -56,8 +56,7 @@ def _labels(old: Version, new: Version) -> list[str]:
 
 
 def _published(version: Version) -> dict[str, CapitalReturn]:
-    made = [name for name in version.manifest["statuses"] if f"{name}.json" in version.manifest["outputs"]]
-    return {name: return_from_json(version.check(f"{name}.json")) for name in made}
+    return {name: filed for name, filed in version.returns().items() if isinstance(filed, CapitalReturn)}
 
 
 def _made(rerun: Rerun) -> dict[str, CapitalReturn]:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 from typing import Any
 
 from lifecap.pipelines.analysis.movement.between import SQL, Between
-from lifecap.pipelines.analysis.movement.bookkeeping import Books
+from lifecap.pipelines.analysis.movement.bookkeeping import Bookkeeper
 from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.valuation.basis import Basis
 
@@ -29,7 +29,7 @@ def use_new_basis(between: Between, *, including_modelled: bool = False) -> None
     _mix(between, "new", old["products"].keys() - (new["products"].keys() - waiting))
 
 
-def assumptions(between: Between, books: Books) -> str:
+def assumptions(between: Between, books: Bookkeeper) -> str:
     before = _definition(between, "basis")
     between.warehouse.create("tables_before", "from rate_tables", temp=True)
     use_new_basis(between)

@@ -29,7 +29,7 @@ class OtherSide:
     restates_balances: bool = False  # whether the step gives reinsurers their new balances, which otherwise follow
 
 
-class Books:
+class Bookkeeper:
     def __init__(self, between: Between) -> None:
         self._between, self._warehouse = between, between.warehouse
         self.ledger = Ledger(self._warehouse, between.new.currency)

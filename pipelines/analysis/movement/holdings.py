@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lifecap.pipelines.analysis.movement.between import APART, SQL, Between
-from lifecap.pipelines.analysis.movement.bookkeeping import Books
+from lifecap.pipelines.analysis.movement.bookkeeping import Bookkeeper
 from lifecap.pipelines.analysis.movement.ledger import agree
 from lifecap.pipelines.analysis.movement.wording import counted, listed
 
@@ -35,7 +35,7 @@ def pair(between: Between) -> None:
         between.pair(table, [between.columns[table], unrated, (*extract.key, *extract.lot), extract.key])
 
 
-def prices(between: Between, books: Books) -> str:
+def prices(between: Between, books: Bookkeeper) -> str:
     warehouse = between.warehouse
     # Without par, only the ledger can tell a price from a trade: a price would have moved its net assets.
     net_assets = sum(each.left for each in books.ledger.accounts if each.side in ("equity", "income"))
@@ -55,7 +55,7 @@ def prices(between: Between, books: Books) -> str:
     return f"New values of {listed([counted(holdings, 'holding'), contracts])}." if holdings or contracts else ""
 
 
-def trades(between: Between, books: Books) -> str:
+def trades(between: Between, books: Bookkeeper) -> str:
     warehouse = between.warehouse
     warehouse.create("untraded", "from investments", temp=True)
     for table, extract in _EXTRACTS.items():
@@ -73,7 +73,7 @@ def trades(between: Between, books: Books) -> str:
     return f"Holdings: {said}." if said else ""
 
 
-def ratings(between: Between, books: Books) -> str:
+def ratings(between: Between, books: Bookkeeper) -> str:
     warehouse, cells = between.warehouse, ", ".join(_EXTRACTS["investments"].ratings)
     count = warehouse.scalar(
         f"""select count(*)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from lifecap.data_contracts.plausibility import policies_have_ids
 from lifecap.pipelines.analysis.movement.basis import use_new_basis
 from lifecap.pipelines.analysis.movement.between import APART, SQL, Between
-from lifecap.pipelines.analysis.movement.bookkeeping import Books
+from lifecap.pipelines.analysis.movement.bookkeeping import Bookkeeper
 from lifecap.pipelines.analysis.movement.wording import counted, listed
 
 _OURS = "product not in (from modelled)"
@@ -28,7 +28,7 @@ def pair(between: Between) -> None:
             )
 
 
-def ended(between: Between, books: Books) -> str:
+def ended(between: Between, books: Bookkeeper) -> str:
     count = between.warehouse.scalar(
         f"delete from policies where {_OURS} and source_row not in (select old_row from policies_pairs)"
     )
@@ -51,7 +51,7 @@ def _altered(between: Between) -> int:
     )
 
 
-def remaining(between: Between, books: Books) -> str:
+def remaining(between: Between, books: Bookkeeper) -> str:
     others = between.digest("reconciling_items")
     between.warehouse.execute(SQL / "remaining.sql", {"apart": APART})
     _bring_treaties(between)
@@ -60,7 +60,7 @@ def remaining(between: Between, books: Books) -> str:
     return f"New values or terms of {listed(parts)}." if any(parts) else ""
 
 
-def new_business(between: Between, books: Books) -> str:
+def new_business(between: Between, books: Bookkeeper) -> str:
     count = between.warehouse.scalar(
         f"""insert into policies
         from new_policies where {_OURS} and source_row not in (select new_row from policies_pairs)"""
@@ -74,7 +74,7 @@ def _bring_treaties(between: Between) -> None:
     between.warehouse.execute(SQL / "new_products.sql", {"apart": APART})
 
 
-def reinsurance(between: Between, books: Books) -> str:
+def reinsurance(between: Between, books: Bookkeeper) -> str:
     ceded = between.warehouse.scalar(
         f"""update policies set ceded_share = new.ceded_share, ceded_reserve = new.ceded_reserve
         from new_policies as new where new.source_row = policies.source_row and policies.{_OURS}
@@ -94,7 +94,7 @@ def reinsurance(between: Between, books: Books) -> str:
     return f"New ceded shares or reserves of {counted(ceded, 'policy row')}." if ceded else ""
 
 
-def own_model(between: Between, books: Books) -> str:
+def own_model(between: Between, books: Bookkeeper) -> str:
     products = [code for (code,) in between.warehouse.rows("from modelled order by all")]
     between.take("policies", "treaties", "reinsurers", "model_results", "scenario_results")
     between.warehouse.execute("update model_results set run_key = null")

@@ -14,7 +14,7 @@ from lifecap.filings.pack import shown
 from lifecap.lines.parameters import Parameters
 from lifecap.pipelines.analysis.movement import basis, elections, holdings, policies
 from lifecap.pipelines.analysis.movement.between import APART, INPUTS, Between
-from lifecap.pipelines.analysis.movement.bookkeeping import Books, OtherSide
+from lifecap.pipelines.analysis.movement.bookkeeping import Bookkeeper, OtherSide
 from lifecap.pipelines.analysis.movement.ledger import Account, settle
 from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.regimes.bermuda_bscr import outline as bermuda
@@ -26,7 +26,7 @@ class Change:
     name: str
     group: str
     label: str
-    apply: Callable[[Between, Books], str]
+    apply: Callable[[Between, Bookkeeper], str]
     other_side: OtherSide | None = None
 
 
@@ -43,7 +43,7 @@ def prepare(between: Between) -> None:
         )
 
 
-def _rules(between: Between, books: Books) -> str:
+def _rules(between: Between, books: Bookkeeper) -> str:
     close, new = between.close, between.new
     taxes = listed(differences({"tax_rate": close.settings.tax_rate}, {"tax_rate": new.tax_rate}))
     close.rules_date = new.valuation_date
@@ -69,7 +69,7 @@ def _phased_in(between: Between) -> dict[str, dict[str, Any]]:
     return {name: overrides}
 
 
-def _curves(between: Between, books: Books) -> str:
+def _curves(between: Between, books: Bookkeeper) -> str:
     cells = "curve, currency, term, rate"
     between.warehouse.create("curves_before", "from curves", temp=True)
     between.warehouse.execute(
@@ -83,7 +83,7 @@ def _curves(between: Between, books: Books) -> str:
     return f"New curves for {listed(code for (code,) in currencies)}." if currencies else ""
 
 
-def _fx(between: Between, books: Books) -> str:
+def _fx(between: Between, books: Bookkeeper) -> str:
     moves = between.warehouse.rows(
         """select currency, new.rate / fx.rate - 1 from fx join new_fx as new using (currency)
         where new.rate <> fx.rate order by currency"""
@@ -92,7 +92,7 @@ def _fx(between: Between, books: Books) -> str:
     return f"Against {between.new.currency}: {listed(f'{code} {move:+.1%}' for code, move in moves)}."
 
 
-def _capital(between: Between, books: Books) -> str:
+def _capital(between: Between, books: Bookkeeper) -> str:
     was = between.digest("capital_instruments")
     between.take("capital_instruments")
     paid = books.raise_and_pay_capital()
@@ -104,7 +104,7 @@ def _capital(between: Between, books: Books) -> str:
     return f"Movements in {listed(parts)}."
 
 
-def _time(between: Between, books: Books) -> str:
+def _time(between: Between, books: Bookkeeper) -> str:
     if between.same_date:
         return ""
     between.change(valuation_date=between.new.valuation_date, financial_year_start=between.new.financial_year_start)
@@ -115,7 +115,7 @@ def _time(between: Between, books: Books) -> str:
     return f"The date moves from {between.old.valuation_date} to {between.new.valuation_date}."
 
 
-def _earlier(between: Between, books: Books) -> str:
+def _earlier(between: Between, books: Bookkeeper) -> str:
     between.take("history", "earlier_lines")
     if between.same_date:
         between.warehouse.execute(
@@ -125,7 +125,7 @@ def _earlier(between: Between, books: Books) -> str:
     return ""
 
 
-def _ledger(between: Between, books: Books) -> str:
+def _ledger(between: Between, books: Bookkeeper) -> str:
     accounts = [account for account in books.ledger.accounts if account.left]
     profit = -sum(account.left for account in accounts if account.side in ("equity", "income"))
     sentences = [f"The ledger's equity moves by {signed(profit)}."]
@@ -141,7 +141,7 @@ def _ledger(between: Between, books: Books) -> str:
     return " ".join(sentences) if accounts else ""
 
 
-def _earnings(between: Between, books: Books) -> str:
+def _earnings(between: Between, books: Bookkeeper) -> str:
     """Income is year to date, so across a year's end only the new year's is known."""
     one_year = between.old.year_start == between.new.year_start
     income = [each for each in books.ledger.accounts if each.side == "income"]
@@ -161,7 +161,7 @@ def _by_item(amounts: Iterable[tuple[Account, float]]) -> str:
     return listed(f"{item} {signed(amount)}" for item, amount in ranked if round(amount))
 
 
-def _elections(between: Between, books: Books) -> str:
+def _elections(between: Between, books: Bookkeeper) -> str:
     before = between.close.settings
     between.change(elections=between.new.elections, country=between.new.country)
     between.change(financial_year_start=between.new.financial_year_start)
@@ -171,7 +171,7 @@ def _elections(between: Between, books: Books) -> str:
     return f"Changed: {listed(changed)}." if changed else ""
 
 
-def _adjustments(between: Between, books: Books) -> str:
+def _adjustments(between: Between, books: Bookkeeper) -> str:
     between.take("adjustments")
     old, new = (
         {

@@ -14,7 +14,7 @@ from lifecap.lines.capital_return import CapitalReturn
 from lifecap.lines.movement import Position, Step
 from lifecap.pipelines.analysis.movement import elections, policies
 from lifecap.pipelines.analysis.movement.between import Between, differing
-from lifecap.pipelines.analysis.movement.bookkeeping import Books
+from lifecap.pipelines.analysis.movement.bookkeeping import Bookkeeper
 from lifecap.pipelines.analysis.movement.steps import CHANGES, TIME, Change, all_the_rest, prepare
 from lifecap.pipelines.analysis.movement.wording import differences, listed
 from lifecap.pipelines.analysis.rerun import EVERYTHING, Computed
@@ -73,7 +73,7 @@ def walk(
     between: Between, trails: Mapping[str, Trail], ends: Mapping[str, Position], on_step: Callable[[str], None]
 ) -> None:
     prepare(between)
-    books, names = Books(between), elections.names(between)
+    books, names = Bookkeeper(between), elections.names(between)
     books.ledger.write()
     before = between.inputs()
     for change in CHANGES:

@@ -141,11 +141,28 @@ class Report(Table):
     analysis_of_change: bool = False
 
 
+def folder_name(name: str) -> str:
+    """Of an entity or a group."""
+    if not re.fullmatch(r"\w([\w .-]{0,62}\w)?", name) or ".." in name or _RESERVED_FOLDERS.fullmatch(name):
+        raise ValueError("can't name the results folder. Use letters, digits, - and _, such as acme_life")
+    return name
+
+
+def _written_as_a_date(day: Any) -> Any:
+    if not re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d", str(day)):
+        raise ValueError("is not a date. Write it as 2025-12-31")
+    return day
+
+
+FolderName = Annotated[str, AfterValidator(folder_name)]
+Day = Annotated[date, BeforeValidator(_written_as_a_date)]
+
+
 class Settings(Table):
-    entity: str
+    entity: FolderName
     name: Annotated[str, Field(min_length=1)]
     address: str = ""
-    valuation_date: date
+    valuation_date: Day
     currency: str
     country: str
     tax_rate: Share | None = None
@@ -159,13 +176,6 @@ class Settings(Table):
     parameters: dict[str, dict[str, Any]] = {}
     elections: dict[str, dict[str, Any]] = {}  # the file's table for each regime
 
-    @field_validator("entity")
-    @classmethod
-    def _names_a_folder(cls, entity: str) -> str:
-        if not re.fullmatch(r"\w([\w .-]{0,62}\w)?", entity) or ".." in entity or _RESERVED_FOLDERS.fullmatch(entity):
-            raise ValueError("can't name the results folder. Use letters, digits, - and _, such as acme_life")
-        return entity
-
     @field_validator("currency", "country")
     @classmethod
     def _iso_code(cls, code: str, about: Any) -> str:
@@ -173,13 +183,6 @@ class Settings(Table):
         if not re.fullmatch(f"[A-Za-z]{{{length}}}", code.strip()):
             raise ValueError(f"is not a {length}-letter ISO code, such as {example}")
         return code.strip().upper()
-
-    @field_validator("valuation_date", mode="before")
-    @classmethod
-    def _written_as_a_date(cls, day: Any) -> Any:
-        if not re.fullmatch(r"(19|20|21)\d\d-\d\d-\d\d", str(day)):
-            raise ValueError("is not a date. Write it as 2025-12-31")
-        return day
 
     @field_validator("financial_year_start", mode="before")
     @classmethod

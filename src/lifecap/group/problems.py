@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from lifecap.close.findings import suggestion
-from lifecap.close.settings import Settings
+from lifecap.close.settings import folder_name
 from lifecap.group.ownership import ownership_problems
 from lifecap.group.settings import Entity, GroupSettings, Holding, Keys, Link, Problem
 
@@ -76,7 +76,7 @@ def _entity_problems(name: str, entity: Entity) -> Iterator[Problem]:
         if entity.regime == "other":
             yield (*keys, "regime"), "other", "is only for stated figures. Name the regime of its close."
         try:
-            Settings._names_a_folder(name)
+            folder_name(name)
         except ValueError:
             yield keys, name, "can't be the name of a close. Use the entity of its close.toml."
 

@@ -5,12 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, StringConstraints
 
-from lifecap.close.settings import Amount, Settings, Table, Text
+from lifecap.close.settings import Amount, Day, FolderName, Table, Text
 from lifecap.regimes.bermuda_bscr.elections import Signed, YearEnd
 from lifecap.valuation.basis import Rate
 
@@ -118,9 +117,9 @@ class Link:
 
 
 class GroupSettings(Table):
-    group: str
+    group: FolderName
     name: Annotated[str, Field(min_length=1)]
-    valuation_date: date
+    valuation_date: Day
     currency: Currency
     methods: Annotated[list[MethodName], Field(min_length=1)]
     rates: dict[Currency, Annotated[float, Field(gt=0, le=1e9, strict=True)]] = Field(default={})
@@ -131,16 +130,6 @@ class GroupSettings(Table):
     solvency2_group: AggregationElections = AggregationElections()
     bermuda_group: BermudaElections = BermudaElections()
     parameters: dict[Literal[MethodName, "solvency2", "bermuda_bscr"], dict[str, Any]] = Field(default={})
-
-    @field_validator("group")
-    @classmethod
-    def _names_a_folder(cls, group: str) -> str:
-        return Settings._names_a_folder(group)
-
-    @field_validator("valuation_date", mode="before")
-    @classmethod
-    def _written_as_a_date(cls, day: Any) -> Any:
-        return Settings._written_as_a_date(day)
 
     def links(self) -> Iterator[Link]:
         """In an order that is not the file's, so that moving a table changes no result."""
