@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from itertools import compress
 from pathlib import Path
 
 from lifecap.close.findings import ROWS_PER_PART, Finding, Refusal
@@ -177,11 +176,9 @@ def _warn_of_rounded_ids(part: Part) -> None:
 
 
 def _report_unreadable(log: FindingLog, contract: Contract, table: str, given: Sequence[Column]) -> None:
-    columns = [column for column in given if column.type in UNREADABLE]
     cells = f"{quoted(table)} as typed join written using (source_row)"
-    tests = [f"typed.{quoted(each.name)} is null and written.{quoted(each.name)} is not null" for each in columns]
-    found = log.warehouse.scalar(f"select [{', '.join(f'bool_or({test})' for test in tests)}] from {cells} limit 1")
-    for column, test in compress(zip(columns, tests, strict=True), found or ()):
+    for column in _with_other_nulls(log.warehouse, table, [each for each in given if each.type in UNREADABLE]):
+        test = f"typed.{quoted(column.name)} is null and written.{quoted(column.name)} is not null"
         mend = f"; or say what it means with codes.{column.name} or `empty` {mapping_place(contract.name)}."
         log.add_query(
             f"""select 'error', source_file, source_row, $field, written.{quoted(column.name)}, $message
@@ -193,6 +190,13 @@ def _report_unreadable(log: FindingLog, contract: Contract, table: str, given: S
             log.warehouse.execute(
                 f"update {quoted(table)} set {name} = $default where {name} is null", {"default": column.default}
             )
+
+
+def _with_other_nulls(warehouse: Warehouse, table: str, columns: Sequence[Column]) -> list[Column]:
+    """Those that have nulls, and not in just the rows that were left empty. It spares a large table a join."""
+    nulls = ", ".join(f"bit_xor(if({quoted(each.name)} is null, hash(source_row), null))" for each in columns)
+    typed, written = (warehouse.scalar(f"select [{nulls}] from {quoted(each)} limit 1") for each in (table, "written"))
+    return [column for place, column in enumerate(columns) if typed and typed[place] not in (None, written[place])]
 
 
 def _report_defaults(part: Part) -> None:

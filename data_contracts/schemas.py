@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator
 import pandas as pd
 import pandera.pandas as pa
 
-from lifecap.close.warehouse import FindingLog, quoted
+from lifecap.close.warehouse import FindingLog, Warehouse, quoted
 from lifecap.data_contracts.contract import NUMERIC_TYPES, Column, Contract
 from lifecap.data_contracts.headers import mapping_place
 
@@ -15,10 +15,10 @@ _CHUNK_ROWS = 250_000
 _LARGEST_AMOUNT = 1e16
 
 
-def schema(contract: Contract, empty: Collection[str] = ()) -> pa.DataFrameSchema:
+def schema(contract: Contract, unused: Collection[str] = ()) -> pa.DataFrameSchema:
     """A check's `title` is the column that it blames, and its `error` says what is wrong and what to do.
 
-    An optional column that is known to be `empty` has no cell to check.
+    It leaves out the `unused` columns, which have no cell to check.
     """
     return pa.DataFrameSchema(
         {
@@ -29,7 +29,7 @@ def schema(contract: Contract, empty: Collection[str] = ()) -> pa.DataFrameSchem
                 description=column.about,
             )
             for name, column in contract.columns.items()
-            if name not in empty or column.need == "value"
+            if name not in unused
         },
         checks=[check for column in contract.columns.values() for check in _row_checks(column)],
         name=contract.name,
@@ -96,13 +96,15 @@ def enforce(log: FindingLog, contract: Contract, table: str) -> None:
     }
     refused: set[str] = set()
     starts = f"select distinct (source_row - 1) // $size * $size from {quoted(table)} order by all"
+    unused = _unused_columns(warehouse, contract, table)
+    columns = f"* exclude ({', '.join(map(quoted, unused))})" if unused else "*"
     for (start,) in warehouse.rows(starts, {"size": _CHUNK_ROWS}):
         chunk = warehouse.execute(
-            f"from {quoted(table)} where source_row > $start and source_row <= $start + $size",
+            f"select {columns} from {quoted(table)} where source_row > $start and source_row <= $start + $size",
             {"start": start, "size": _CHUNK_ROWS},
         ).df()
         try:
-            schema(contract, set(chunk.columns[chunk.isna().all()])).validate(chunk, lazy=True, inplace=True)
+            schema(contract, unused).validate(chunk, lazy=True, inplace=True)
         except pa.errors.SchemaErrors as failures:
             for failure in failures.schema_errors:
                 if not isinstance(failure.check_output, pd.Series):
@@ -123,6 +125,17 @@ def enforce(log: FindingLog, contract: Contract, table: str) -> None:
                 )
     for field in refused:
         _empty_vast_cells(log, contract.columns[field], table)
+
+
+def _unused_columns(warehouse: Warehouse, contract: Contract, table: str) -> list[str]:
+    """Optional ones that are empty throughout, and that no check of a row reads. Most extracts have many."""
+    read = {
+        name for column in contract.columns.values() for other in column.needed_when for name in (column.name, other)
+    }
+    names = [name for name, column in contract.columns.items() if column.need != "value" and name not in read]
+    counts = ", ".join(f"count({quoted(name)})" for name in ("source_row", *names))
+    ((_, *filled),) = warehouse.rows(f"select {counts} from {quoted(table)}")
+    return [name for name, cells in zip(names, filled, strict=True) if not cells]
 
 
 def refuse_vast_numbers(log: FindingLog, contract: Contract, table: str) -> None:

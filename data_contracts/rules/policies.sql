@@ -1,5 +1,5 @@
 -- Policies that can't be valued as they stand, given their product and the valuation date.
-with policy as (
+with policy as not materialized (
     select
         policies.*, products.* exclude (product, block),
         kind = 'payout_annuity' as annuity,

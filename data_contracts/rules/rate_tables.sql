@@ -1,5 +1,5 @@
 -- Lives that have no rate in one of their product's tables.
-with policy as (
+with policy as not materialized (
     select
         source_file, source_row, product, sex, issue_age, second_sex, second_issue_age, survivor_share, disabled_date,
         if(len(risk_classes) > 0, coalesce(risk_class, ''), '') as class,
@@ -10,27 +10,28 @@ with policy as (
     where (issue_date <= $valuation_date or future_business) and issue_age between 0 and 120 and issue_age % 1 = 0
 ),
 
-needed as (
+needed as not materialized (
     select source_file, source_row, product, class, use, 'sex' as sex_field, sex, 'issue_age' as age_field,
-        issue_age as age_given, issue_age, months // 12 + 1 as policy_year
+        issue_age as age_given, issue_age, months // 12 + 1 as policy_year, disabled_date
     from policy, (values ('mortality'), ('incidence')) as uses (use)
     where disabled_date is null
 
     union all
     select source_file, source_row, product, class, 'mortality', 'second_sex', second_sex, 'second_issue_age',
-        second_issue_age, second_issue_age, months // 12 + 1
+        second_issue_age, second_issue_age, months // 12 + 1, disabled_date
     from policy
     where survivor_share > 0 and second_issue_age between 0 and 120 and second_issue_age % 1 = 0
 
     -- An active life could be disabled today.
     union all
     select source_file, source_row, product, class, 'termination', 'sex', sex, 'issue_age', issue_age,
-        least(issue_age + greatest(months - coalesce(claim_months, 0), 0) // 12, 120), coalesce(claim_months, 0) // 12 + 1
+        least(issue_age + greatest(months - coalesce(claim_months, 0), 0) // 12, 120), coalesce(claim_months, 0) // 12 + 1,
+        disabled_date
     from policy
     where claim_months is null or claim_months >= 0
 ),
 
-life as (
+life as not materialized (
     select needed.*, tables.name, needed.product in (select product from product_tables where risk_class <> '') as has_classes
     from needed
     join product_tables as tables
@@ -59,5 +60,4 @@ select 'error', source_file, source_row, 'disabled_date', disabled_date::varchar
     format('began a claim that is in its year {}, but the termination rates of {} end every claim before that. Correct one of them.',
         policy_year, product)
 from life
-join (select source_row, disabled_date from policy) using (source_row)
 where use = 'termination' and policy_year > list_position(try_cast(name as double[]), 1)
