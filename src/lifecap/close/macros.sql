@@ -2,8 +2,9 @@
 
 set TimeZone = 'UTC';
 
--- A parallel sum of doubles varies from run to run; a sum of decimals doesn't.
-create temp macro exact_sum(amount) as coalesce(sum(amount::decimal(38, 10)), 0)::double;
+-- A parallel sum of doubles varies from run to run; a sum of decimals doesn't. The count hides the sum's range
+-- from DuckDB 2.0, which takes that for nil after a left join to rows that its statistics rule out.
+create temp macro exact_sum(amount) as coalesce(sum(amount::decimal(38, 10))::double, 0 * count(*));
 
 -- The same of a policy's few shares, to a double's full precision. Two add up alike in either order.
 create temp macro share_sum(share) as if(count(share) <= 2, sum(share), sum(share::decimal(38, 25))::double);
