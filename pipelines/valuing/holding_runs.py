@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import os
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -15,7 +18,7 @@ from lifecap.close.stored import stored_curves
 from lifecap.close.warehouse import Warehouse
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.valuing.run_list import regime_contexts
-from lifecap.valuation.bonds import Bonds, Options
+from lifecap.valuation.bonds import Bonds, CashFlows, Options
 from lifecap.valuation.curves import Curve, Floats
 from lifecap.valuation.runs import Run
 from lifecap.valuation.shocks import Shock
@@ -25,8 +28,14 @@ _CHUNK_ROWS = 2_000  # each has up to several hundred payments
 _BASIS_POINT = 1e-4
 _DUE_SOON = 0.25  # years
 
+_CASH_FLOWS, _GIVEN_DURATION, _TIME_TO_REDEMPTION = "cash flows", "given duration", "time to redemption"
+_METHODS = (_CASH_FLOWS, _GIVEN_DURATION, _TIME_TO_REDEMPTION, "floating rate")
+
 # By currency and the name of a curve: that curve, and each regime's runs on it.
 AssetRuns = dict[tuple[str, str], tuple[Curve, list[tuple[str, Run]]]]
+_Curves = dict[str, tuple[Curve, list[tuple[str, Run]]]]  # those of one currency
+_Rows = dict[str, Any]  # the columns that name some holdings or contracts, and how they were valued
+_Valuer = Callable[[pd.DataFrame, _Curves], "_Results"]
 
 
 def asset_runs(close: Close) -> AssetRuns:
@@ -38,56 +47,50 @@ def asset_runs(close: Close) -> AssetRuns:
     return runs
 
 
+@dataclass
+class _Results:
+    """Of some holdings or contracts, by table. Changes stay arrays, since a frame is slow to make."""
+
+    changes: dict[str, list[dict[str, Any]]] = field(default_factory=lambda: defaultdict(list))
+    frames: dict[str, list[pd.DataFrame]] = field(default_factory=lambda: defaultdict(list))
+
+    def keep(self, table: str, rows: _Rows, regime: str, run: Run, change: Floats, value: Floats | None = None) -> None:
+        value = np.full(len(change), np.nan) if value is None else value
+        self.changes[table].append({"regime": regime, "run": run.name, "change": change, "value": value} | rows)
+
+
 def revalue_assets(close: Close) -> None:
     """Create `holding_results`, `derivative_results`, `holding_analytics` and `asset_cash_flows`."""
     warehouse, values = close.warehouse, {"valuation_date": close.settings.valuation_date}
     holdings = warehouse.execute(_HERE / "rate_sensitive_holdings.sql", values).df()
-    legs = warehouse.execute(_HERE / "rate_sensitive_legs.sql").df().assign(method="cash flows")
-    legs = legs.rename(columns={"months": "months_to_maturity"})
-    tables: dict[str, list[pd.DataFrame]] = defaultdict(list)
-
-    def keep(table: str, rows: pd.DataFrame, regime: str, run: Run, change: Any, value: Any = np.nan) -> None:
-        figures = {"regime": regime, "run": run.name, "change": change, "value": value}
-        tables[table].append(rows[["source_row", "method"]].assign(**figures))
-
-    by_curve, sizes = asset_runs(close), holdings["currency"].value_counts()
-    done, whole = 0, sum(int(sizes.get(currency, 0)) for currency, _ in by_curve)
-    for (currency, name), (curve, asked) in by_curve.items():
-        close.on_progress("valuations of holdings", done, whole)
+    legs = warehouse.execute(_HERE / "rate_sensitive_legs.sql").df().rename(columns={"months": "months_to_maturity"})
+    by_currency: dict[str, _Curves] = defaultdict(dict)
+    for (currency, name), on_curve in asset_runs(close).items():
+        by_currency[currency][name] = on_curve
+    jobs: list[tuple[_Valuer, pd.DataFrame, _Curves]] = []
+    for currency, curves in by_currency.items():
         held = holdings[holdings["currency"] == currency]
-        done += len(held)
-        if prescribed := [(regime, run) for regime, run in asked if run.discount]:
-            for rows, regime, run, value, change in _at_prescribed_rates(held, curve, prescribed):
-                keep("holding_results", rows, regime, run, change, value)
-        held, runs = held[held["method"].notna()], [(regime, run) for regime, run in asked if not run.discount]
-        by_duration = held[held["method"] != "cash flows"]
-        duration = by_duration["duration"].to_numpy()
-        for regime, run in runs if len(by_duration) else ():
-            keep("holding_results", by_duration, regime, run, by_duration["market_value"] * _move(duration, curve, run))
-        for debt in in_chunks(held[held["method"] == "cash flows"]):
-            bonds = bonds_of(debt, curve)
-            prices = (
-                debt["market_value"] + debt["accrued_interest"].fillna(pd.Series(bonds.accrued, debt.index))
-            ).to_numpy()
-            spreads = bonds.spreads(curve, prices)
-            # Days from redemption, a price a little over par is beyond any spread, and rates hardly move it.
-            years = np.maximum(np.fmin(bonds.months_to_maturity / 12, debt["call_years"].to_numpy(float)), 0)
-            due = np.isnan(spreads) & (years <= _DUE_SOON) & (prices > bonds.par)
-            debt = debt.assign(method=np.where(due, "time to redemption", debt["method"]))
-            for regime, run in runs:
-                change = bonds.value(run.shock.moved(curve), spreads) - prices
-                keep("holding_results", debt, regime, run, np.where(due, prices * _move(years, curve, run), change))
-            analytics, flows = _analyse(bonds, curve, spreads, prices)
-            tables["holding_analytics"].append(analytics.assign(curve=name, source_row=debt["source_row"].to_numpy()))
-            tables["asset_cash_flows"].append(flows.assign(curve=name, currency=currency))
-        for contracts in in_chunks(legs[legs["currency"] == currency]):
-            bonds, flat = Bonds(*terms_of(contracts)), np.zeros(len(contracts))
-            for regime, run in asked:
-                base = run.discount or curve
-                change = bonds.value(run.shock.moved(base), flat) - bonds.value(base, flat)
-                keep("derivative_results", contracts, regime, run, change)
+        parts: list[tuple[_Valuer, pd.DataFrame]] = [
+            (_by_duration, held[held["method"].notna() & (held["method"] != _CASH_FLOWS)]),
+            (_by_cash_flows, held[held["method"] == _CASH_FLOWS]),
+            (_contracts, legs[legs["currency"] == currency]),
+        ]
+        if any(run.discount for _, asked in curves.values() for _, run in asked):
+            parts.append((_at_prescribed_rates, held[held["is_fixed"]]))
+        jobs += [(valuer, chunk, curves) for valuer, rows in parts for chunk in in_chunks(rows)]
 
-    _store(warehouse, tables)
+    results: list[_Results] = []
+    with ThreadPoolExecutor(os.cpu_count()) as threads:
+        valued = threads.map(lambda job: job[0](*job[1:]), jobs)
+        done, whole = 0, sum(len(rows) for _, rows, _ in jobs)
+        try:
+            for _, rows, _ in jobs:
+                close.on_progress("valuations of holdings", done, whole)
+                results.append(next(valued))
+                done += len(rows)
+        finally:
+            threads.shutdown(cancel_futures=True)  # or an interrupt would wait for them all
+    _store(warehouse, results)
     close.log("holding_results", "prices").add_query(
         """select distinct 'warning', source_file, source_row, 'market_value', null,
             'no yield gives this value from the par, coupon and maturity. Check them, or give its duration.'
@@ -95,25 +98,83 @@ def revalue_assets(close: Close) -> None:
     )
 
 
-def _at_prescribed_rates(
-    held: pd.DataFrame, curve: Curve, runs: list[tuple[str, Run]]
-) -> Iterator[tuple[pd.DataFrame, str, Run, Any, Any]]:
-    """Fixed cash flows with no spread: the holdings, regime and run, their value on its curve, and the change."""
-    by_duration = held[~held["is_fixed"] & (held["method"] == "given duration")]
-    for regime, run in runs if len(by_duration) else ():
-        value = by_duration["market_value"]
-        yield (
-            by_duration,
-            regime,
-            run,
-            value,
-            value * _move(by_duration["duration"].to_numpy(), run.discount or curve, run),
+def _rows(rows: pd.DataFrame, method: Any) -> _Rows:
+    """`method` is the place of each one's in `_METHODS`, or of all."""
+    return {"source_row": rows["source_row"].to_numpy(), "method": np.broadcast_to(method, len(rows)).astype(np.int8)}
+
+
+def _by_duration(held: pd.DataFrame, curves: _Curves) -> _Results:
+    """At prescribed rates, only a duration that is given counts, and only where there are no fixed cash flows."""
+    results, rows = _Results(), _rows(held, pd.Index(_METHODS).get_indexer(pd.Index(held["method"])))
+    value, duration = held[["market_value", "duration"]].to_numpy(float).T
+    unfixed = (~held["is_fixed"] & (held["method"] == _GIVEN_DURATION)).to_numpy(bool)
+    for curve, asked in curves.values():
+        for regime, run in asked:
+            change = value * _move(duration, run.discount or curve, run)
+            if run.discount:
+                chosen = {name: column[unfixed] for name, column in rows.items()}
+                results.keep("holding_results", chosen, regime, run, change[unfixed], value[unfixed])
+            else:
+                results.keep("holding_results", rows, regime, run, change)
+    return results
+
+
+def _by_cash_flows(debt: pd.DataFrame, curves: _Curves) -> _Results:
+    """On each curve, with the spread over it that gives the market value."""
+    results, on_curve, flows = _Results(), _bonds_on(debt), None
+    value, given, call_years = debt[["market_value", "accrued_interest", "call_years"]].to_numpy(float).T
+    for name, (curve, asked) in curves.items():
+        bonds = on_curve(curve)
+        prices = value + np.where(np.isnan(given), bonds.accrued, given)
+        spreads = bonds.spreads(curve, prices)
+        # Days from redemption, a price a little over par is beyond any spread, and rates hardly move it.
+        years = np.maximum(np.fmin(bonds.months_to_maturity / 12, call_years), 0)
+        due = np.isnan(spreads) & (years <= _DUE_SOON) & (prices > bonds.par)
+        rows = _rows(debt, np.where(due, _METHODS.index(_TIME_TO_REDEMPTION), _METHODS.index(_CASH_FLOWS)))
+        for regime, run in asked:
+            if not run.discount:
+                change = bonds.value(run.shock.moved(curve), spreads) - prices
+                change = np.where(due, prices * _move(years, curve, run), change)
+                results.keep("holding_results", rows, regime, run, change)
+        # These run to the date of the likeliest option. Fixed payments are the same on every curve.
+        if (likeliest := bonds.cash_flows(curve, spreads)) is not flows:
+            flows, yields = likeliest, likeliest.yields(prices)
+            by_yield, by_month = (
+                {"yield": yields, "modified_duration": flows.modified_durations(yields)},
+                _by_month(flows),
+            )
+        down, up = (bonds.value(Shock(rate_shift=each).moved(curve), spreads) for each in (-_BASIS_POINT, _BASIS_POINT))
+        figures = {"value": prices, "spread": spreads, "effective_duration": (down - up) / (2 * _BASIS_POINT * prices)}
+        results.frames["holding_analytics"].append(
+            pd.DataFrame({"curve": name, "source_row": rows["source_row"]} | figures | by_yield)
         )
-    for fixed in in_chunks(held[held["is_fixed"]].assign(method="cash flows")):
-        value_on = cache(partial(bonds_of(fixed, curve).value, spreads=np.zeros(len(fixed))))
-        for regime, run in runs:
+        results.frames["asset_cash_flows"].append(
+            pd.DataFrame({"curve": name, "currency": debt["currency"].iloc[0]} | by_month)
+        )
+    return results
+
+
+def _at_prescribed_rates(fixed: pd.DataFrame, curves: _Curves) -> _Results:
+    """Fixed cash flows with no spread: their value on the run's own curve, and the change."""
+    results, on_curve, rows = _Results(), _bonds_on(fixed), _rows(fixed, _METHODS.index(_CASH_FLOWS))
+    for curve, asked in curves.values():
+        value_on = cache(partial(on_curve(curve).value, spreads=np.zeros(len(fixed))))
+        for regime, run in asked:
+            if base := run.discount:
+                change = value_on(run.shock.moved(base)) - value_on(base)
+                results.keep("holding_results", rows, regime, run, change, value_on(base))
+    return results
+
+
+def _contracts(legs: pd.DataFrame, curves: _Curves) -> _Results:
+    results, rows = _Results(), _rows(legs, _METHODS.index(_CASH_FLOWS))
+    bonds, flat = Bonds(*terms_of(legs)), np.zeros(len(legs))
+    for curve, asked in curves.values():
+        for regime, run in asked:
             base = run.discount or curve
-            yield fixed, regime, run, value_on(base), value_on(run.shock.moved(base)) - value_on(base)
+            change = bonds.value(run.shock.moved(base), flat) - bonds.value(base, flat)
+            results.keep("derivative_results", rows, regime, run, change)
+    return results
 
 
 def _move(duration: Floats, curve: Curve, run: Run) -> Floats:
@@ -140,25 +201,31 @@ def bonds_of(debt: pd.DataFrame, curve: Curve) -> Bonds:
     return Bonds(par, rate, frequency, months, margin, debt["redemption"].to_numpy(str), options)
 
 
-def _analyse(bonds: Bonds, curve: Curve, spreads: Floats, prices: Floats) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Each bond's figures, and the bonds' payments together by month. Both run to the date of the likeliest option."""
-    flows = bonds.cash_flows(curve, spreads)
-    yields = flows.yields(prices)
-    down, up = (bonds.value(Shock(rate_shift=shift).moved(curve), spreads) for shift in (-_BASIS_POINT, _BASIS_POINT))
-    analytics = pd.DataFrame(
-        {
-            "value": prices,
-            "spread": spreads,
-            "yield": yields,
-            "modified_duration": flows.modified_durations(yields),
-            "effective_duration": (down - up) / (2 * _BASIS_POINT * prices),
-        }
-    )
-    by_month = np.bincount(np.maximum(np.ceil(flows.years * 12 - 1e-6) - 1, 0).astype(np.int64), flows.amount)
-    return analytics, pd.DataFrame({"month": np.flatnonzero(by_month), "amount": by_month[by_month != 0]})
+def _bonds_on(debt: pd.DataFrame) -> Callable[[Curve], Bonds]:
+    """Only a floating rate with no margin depends on the curve. Otherwise one schedule of payments serves them all."""
+    if (debt["floating"] & debt["floating_margin"].isna()).any():
+        return partial(bonds_of, debt)
+    bonds = bonds_of(debt, Curve.flat(0))
+    return lambda _: bonds
 
 
-def _store(warehouse: Warehouse, tables: dict[str, list[pd.DataFrame]]) -> None:
+def _by_month(flows: CashFlows) -> dict[str, Any]:
+    amounts = np.bincount(np.maximum(np.ceil(flows.years * 12 - 1e-6) - 1, 0).astype(np.int64), flows.amount)
+    return {"month": np.flatnonzero(amounts), "amount": amounts[amounts != 0]}
+
+
+def _frame_of(changes: list[dict[str, Any]]) -> pd.DataFrame:
+    lengths = [len(each["change"]) for each in changes]
+    columns: dict[str, Any] = {
+        name: np.concatenate([each[name] for each in changes]) for name in ("source_row", "method", "change", "value")
+    }
+    columns["method"] = pd.Categorical.from_codes(columns["method"], pd.Index(_METHODS))
+    for name in ("regime", "run"):
+        columns[name] = pd.Categorical([each[name] for each in changes]).repeat(lengths)
+    return pd.DataFrame(columns, copy=False)
+
+
+def _store(warehouse: Warehouse, results: list[_Results]) -> None:
     changes = {"regime": "varchar", "run": "varchar", "source_row": "bigint", "method": "varchar"}
     changes |= {"change": "double", "value": "double"}  # the value before it, where the run has a curve of its own
     figures = dict.fromkeys(("value", "spread", "yield", "modified_duration", "effective_duration"), "double")
@@ -169,8 +236,12 @@ def _store(warehouse: Warehouse, tables: dict[str, list[pd.DataFrame]]) -> None:
         "asset_cash_flows": {"curve": "varchar", "currency": "varchar", "month": "integer", "amount": "double"},
     }.items():
         warehouse.create_from_rows(table, columns)
-        if tables[table]:
-            frame = pd.concat(tables[table])
-            if table == "asset_cash_flows":
-                frame = frame.groupby(["curve", "currency", "month"], as_index=False).sum()
-            warehouse.execute_on_frame(f"insert into {table} by name from frame", frame)
+        if found := [each for result in results for each in result.changes[table]]:
+            frame = _frame_of(found)
+        elif frames := [each for result in results for each in result.frames[table]]:
+            frame = pd.concat(frames)
+        else:
+            continue
+        if table == "asset_cash_flows":
+            frame = frame.groupby(["curve", "currency", "month"], as_index=False).sum()
+        warehouse.execute_on_frame(f"insert into {table} by name from frame", frame)
