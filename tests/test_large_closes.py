@@ -137,7 +137,20 @@ def test_totals_of_rows_with_their_own_factors_keep_the_charge(tmp_path, monkeyp
             from (values (100, 0.1), (300, 0.5), (-400, 0.2), (7, null)) as given (exposure, factor)"""
         )
         printed = printed_details.printed_rows(warehouse, Detail("own", "Own", "Own"), tmp_path)
-        assert {(row["exposure"], row["factor"]) for row in printed.rows} == {(400, 160 / 400), (-400, 0.2), (7, None)}
+        assert {row[4:6] for row in printed.rows} == {(400, 160 / 400), (-400, 0.2), (7, None)}
+
+
+@pytest.mark.parametrize(
+    "join",
+    ["left join (from other where row < 0) using (row)", "left join other on other.row = own.row and other.row < 0"],
+)
+def test_a_total_survives_a_left_join_that_finds_nothing(join):
+    with Warehouse() as warehouse:
+        warehouse.execute("create table own as select range as row, (range - 10)::double as amount from range(100)")
+        warehouse.execute("create table other as select row from own")
+        assert warehouse.rows(f"select greatest(exact_sum(amount), 0) as total from own {join} having total > 0") == [
+            (3950,)
+        ]
 
 
 def test_what_cannot_spill_is_tried_again_with_more_memory_unless_the_user_set_the_limit(monkeypatch):

@@ -18,7 +18,7 @@ from lifecap.data_contracts.ingest import RULES
 from lifecap.lines.capital_return import CapitalReturn
 from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
-from lifecap.pipelines.stages.valuation import LIABILITIES_VIEW, RESULTS
+from lifecap.pipelines.stages.valuation import RESULTS
 from lifecap.pipelines.store import DATABASE, Results, Version, return_from_json
 from lifecap.regimes.registry import REGIMES
 
@@ -171,8 +171,6 @@ def _rerun(close: Close, returns: Path, made: list[str], scratch: Path) -> Rerun
     base: Computed = {name: return_from_json(file) for name, file in files.items() if file.is_file()}
     close.settings = close.settings.model_copy(update={"regimes": list(base)})
     close.chosen, close.filings = list(base), scratch
-    if close.warehouse.rows("from duckdb_tables() where table_name = 'policy_results'"):
-        close.warehouse.execute(LIABILITIES_VIEW)  # a copy of the database has only its tables
     # What a trial makes is thrown away, so there is no use in compressing it to disk. Older DuckDBs lack the setting.
     if close.warehouse.rows("from duckdb_settings() where name = 'enable_optimistic_write'"):
         close.warehouse.execute("set global enable_optimistic_write = false")

@@ -18,7 +18,6 @@ from lifecap.valuation.runs import BASE_RUN
 
 RUNS, RESULTS = "valuation_runs", "policy_results"
 _SQL = Path(valuing.__file__).parent
-LIABILITIES_VIEW = _SQL / "liabilities.sql"
 
 
 def _list_runs(close: Close) -> Outcome:
@@ -45,7 +44,6 @@ def _value_policies(close: Close) -> Outcome:
     warehouse, book = close.warehouse, StoredBook(close.warehouse, close.settings.valuation_date)
     warehouse.execute(f"delete from {RUNS} where round = 2")
     warehouse.execute(_SQL / "result_tables.sql")
-    warehouse.execute(LIABILITIES_VIEW)
     involved = own_model.is_involved(warehouse)
     projected = f"""select set_id from policy_sets semi join {RUNS} using (set_id)
         where product not in (from own_products)"""

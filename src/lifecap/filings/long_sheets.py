@@ -11,7 +11,6 @@ import math
 import re
 import shutil
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -21,22 +20,40 @@ EMPTY_CELL = "<c/>"
 _CELL_CHARACTERS = 32_767
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
+_is_plain = re.compile(r"(?! )[ -%'-;=?-^`-~]{1,255}(?<! )").fullmatch  # with nothing to escape, cut or keep
+_TEXTS_KEPT = 10_000
 _END_OF_ROWS = b"</sheetData>"
 
 
-@lru_cache(maxsize=4096)
 def text_cell(style: int, text: str | None) -> str:
     if not text:
         return EMPTY_CELL
+    if _is_plain(text):
+        return f'<c s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
     spaced = ' xml:space="preserve"' if text != text.strip() else ""
     return f'<c s="{style}" t="inlineStr"><is><t{spaced}>{_escaped(text[:_CELL_CHARACTERS])}</t></is></c>'
+
+
+class TextCells(dict[str | None, str]):
+    """Each text's cell in one style. Most rows repeat their line, currency and file."""
+
+    def __init__(self, style: int) -> None:
+        self._style = style
+
+    def __missing__(self, text: str | None) -> str:
+        if len(self) >= _TEXTS_KEPT:
+            self.clear()
+        self[text] = cell = text_cell(self._style, text)
+        return cell
 
 
 def number_cell(style: int, value: float, formula: str = "") -> str:
     """With a formula, the value is for viewers that don't calculate."""
     if not math.isfinite(value):
         raise ValueError(f"a cell would hold {value}")
-    return f'<c s="{style}">{formula and f"<f>{_escaped(formula)}</f>"}<v>{value:.16G}</v></c>'
+    if formula:
+        return f'<c s="{style}"><f>{_escaped(formula)}</f><v>{value:.16G}</v></c>'
+    return f'<c s="{style}"><v>{value:.16G}</v></c>'
 
 
 def _escaped(text: str) -> str:

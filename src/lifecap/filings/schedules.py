@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
 
-from lifecap.filings.long_sheets import EMPTY_CELL, number_cell, text_cell
-from lifecap.filings.pack import Record, Wording
-from lifecap.filings.printed_rows import PrintedRows
+from lifecap.filings.long_sheets import EMPTY_CELL, TextCells, number_cell
+from lifecap.filings.pack import Wording
+from lifecap.filings.printed_rows import PrintedRow, PrintedRows
 from lifecap.filings.sheet import Book, Sheet
 from lifecap.lines.capital_return import CapitalReturn, Detail, Exhibit, Figure
 from lifecap.lines.expression import Expression, evaluate, render
 from lifecap.lines.graph import Row, Schedule
 
 _LABEL, _EXPOSURE, _FACTOR, _AMOUNT, _RULE, _CODE = range(6)
+_NOT_CHARGED = EMPTY_CELL * 2
 _DETAIL = {
     name: place
     for place, name in enumerate(
@@ -130,26 +132,29 @@ class Calculation:
         sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(_DETAIL) - 1)
         return sheet
 
-    def _detail_cells(self, rows: Iterable[Record], first: int) -> Iterator[str]:
-        """In the order of `_DETAIL`."""
-        plain, indent, exposure, cents, linked, own = map(
+    def _detail_cells(self, rows: Iterable[PrintedRow], first: int) -> Iterator[str]:
+        """In the order of `_DETAIL`. A return may list a million rows, so what they share is written once."""
+        plain, indent, given, cents, linked, own = map(
             self._book.style_number, ("", "indent", "cents input", "cents", "factor", "factor input")
         )
-        for at, row in enumerate(rows, first):
-            factor, charged = row["factor"], EMPTY_CELL * 2
-            if factor is not None:
-                link = self._parameters[row["parameter"]] if row["parameter"] else ""
-                charged = number_cell(linked if link else own, factor, link)
-                charged += number_cell(cents, row["exposure"] * factor, f"E{at}*F{at}")
+        text, file_name = TextCells(plain), TextCells(indent)
+
+        @cache
+        def linked_factor(parameter: str, factor: float) -> str:
+            return number_cell(linked, factor, self._parameters[parameter])
+
+        for at, (line, reference, description, currency, exposure, factor, parameter, file, row) in enumerate(
+            rows, first
+        ):
+            if factor is None:
+                charged = _NOT_CHARGED
+            else:
+                charged = linked_factor(parameter, factor) if parameter else number_cell(own, factor)
+                charged += number_cell(cents, exposure * factor, f"E{at}*F{at}")
+            place = "" if row is None else f'<c s="{plain}"><v>{row}</v></c>'
             yield (
-                text_cell(plain, row["line"])
-                + text_cell(plain, row["reference"])
-                + text_cell(plain, row["description"])
-                + text_cell(plain, row["currency"])
-                + number_cell(exposure, row["exposure"])
-                + charged
-                + text_cell(indent, row["source_file"])
-                + ("" if row["source_row"] is None else number_cell(plain, row["source_row"]))
+                f"{text[line]}{text[reference]}{text[description]}{text[currency]}{number_cell(given, exposure)}"
+                f"{charged}{file_name[file]}{place}"
             )
 
     def fill_schedules(self) -> None:

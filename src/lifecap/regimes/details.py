@@ -43,8 +43,26 @@ class Inputs:
 
 def across_details(query: Path, tables: Sequence[str]) -> str:
     """The query, with these tables as one at its mark. Bind them as `tables`: each row gets its own as `detail`."""
-    selects = (f"select $tables[{place}] as detail, * from {table}" for place, table in enumerate(tables, start=1))
+    return _across(query, [f"* from {table}" for table in tables])
+
+
+def across_totals(warehouse: Warehouse, query: Path, details: Sequence[Detail]) -> str:
+    """The same, for a query that only adds up amounts by holder, and so needs no policy on its own."""
+    columns = "line, source_file, source_row, description, exposure::double as exposure, charge::double as charge"
+    tables = (set_totals(warehouse, each) if each.grouped else each.table for each in details)
+    return _across(query, [f"{columns} from {table}" for table in tables])
+
+
+def _across(query: Path, selected: Sequence[str]) -> str:
+    selects = (f"select $tables[{place}] as detail, {rows}" for place, rows in enumerate(selected, start=1))
     return query.read_text(encoding="utf-8").replace("/* details */", "\nunion all ".join(selects))
+
+
+def set_totals(warehouse: Warehouse, detail: Detail) -> str:
+    """The name of a temporary table. It is made once for all the filings, and dropped when the detail is made again."""
+    query = (_HERE / "set_totals.sql").read_text(encoding="utf-8")
+    warehouse.execute(f"create temp table if not exists {detail.table}_by_set as\n{query}", {"detail": detail.table})
+    return f"{detail.table}_by_set"
 
 
 def classify(
@@ -58,6 +76,8 @@ def classify(
     for detail in details:
         file = _HERE / regime / "sql" / f"{detail.table.removeprefix(f'{regime}_')}.sql"
         warehouse.create(detail.table, template.replace("/* rows */", file.read_text(encoding="utf-8")), values)
+        if detail.grouped:
+            warehouse.execute(f"drop table if exists temp.{detail.table}_by_set")
         for found in warehouse.records(
             f"""select line, min(scope) as scope, exact_sum(exposure) as exposure, exact_sum(charge) as charge,
                 list(distinct parameter) as parameters,

@@ -86,6 +86,8 @@ class Regime(Generic[Elections]):
         return folder if folder.is_dir() else folder.with_suffix(".toml")
 
     def compute(self, context: Context[Elections]) -> CapitalReturn:
+        if "policy_results" in self.reads:
+            context.warehouse.define(_HERE / "macros.sql")
         outline = self.prepare(context) if self.prepare else None
         inputs = classify(context.warehouse, context.parameters, self.name, self.details, self.bindings(context))
         inputs = replace(inputs, outline=outline)

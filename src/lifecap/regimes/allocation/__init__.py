@@ -9,11 +9,11 @@ from typing import Any
 
 from lifecap.close.warehouse import Warehouse
 from lifecap.lines.allocation import LEFT_OVER, VIEWS, Allocation, Share
-from lifecap.lines.capital_return import CapitalReturn, Proof
+from lifecap.lines.capital_return import CapitalReturn, Detail, Proof
 from lifecap.lines.euler import Margins, margins
 from lifecap.lines.expression import Expression, evaluate
 from lifecap.regimes.allocation.kinds import KINDS, MATCHING, Kinds
-from lifecap.regimes.details import across_details
+from lifecap.regimes.details import across_totals
 from lifecap.regimes.registry import REGIMES
 from lifecap.regimes.standing import Standing
 
@@ -48,11 +48,11 @@ def allocate(warehouse: Warehouse, returns: Iterable[CapitalReturn], *, temp: bo
         for total, by_kind in found.weights.items():
             matching = sum(by_kind.get(kind, 0.0) for kind in MATCHING)
             weights.append((regime, total.detail, total.name, total.column, sum(by_kind.values()), matching))
-    warehouse.create_from_rows(TABLE, _COLUMNS, rows, temp=temp)
+    warehouse.create_from_rows("capital_shares", _COLUMNS, rows, temp=True)
     if weights:
-        _add_holders(warehouse, weights)
+        _add_holders(warehouse, weights, [detail for filed in listed.values() for detail in filed.details])
 
-    sums = warehouse.rows("select regime, view, exact_sum(amount) from allocation group by all")
+    sums = warehouse.rows("select regime, view, exact_sum(amount) from capital_shares group by all")
     totals = {(regime, view): amount for regime, view, amount in sums}
     proofs = {
         regime: [
@@ -65,6 +65,7 @@ def allocate(warehouse: Warehouse, returns: Iterable[CapitalReturn], *, temp: bo
     required = [listed[regime].amounts["required"] for regime in proved]
     values = {"regimes": proved, "required": required, "views": list(VIEWS), "left_over": LEFT_OVER}
     warehouse.create(TABLE, _HERE / "in_order.sql", values, temp=temp)
+    warehouse.execute("drop table capital_shares")
     return proofs
 
 
@@ -99,12 +100,15 @@ def _rows_from_the_graph(filed: CapitalReturn, standing: Standing, found: Margin
         yield filed.regime, view, LEFT_OVER, _LEFT_OVER, False, amount, None, 0.0, None
 
 
-def _add_holders(warehouse: Warehouse, weights: list[tuple[Any, ...]]) -> None:
+def _add_holders(warehouse: Warehouse, weights: list[tuple[Any, ...]], details: list[Detail]) -> None:
     warehouse.create_from_rows("allocation_weights", _WEIGHTS, weights, temp=True)
     warehouse.execute(ROW_HOLDERS)
     warehouse.execute(_HERE / "control_parts.sql")
-    tables = sorted({detail for _, detail, *_ in weights})
-    warehouse.execute(across_details(_HERE / "borne.sql", tables), {"tables": tables})
+    weighed = {table for _, table, *_ in weights}
+    details = [each for each in details if each.table in weighed]
+    warehouse.execute(
+        across_totals(warehouse, _HERE / "borne.sql", details), {"tables": [each.table for each in details]}
+    )
     warehouse.execute(_HERE / "views.sql", {"gathered": list(_GATHERED), "labels": list(_GATHERED.values())})
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from lifecap.regimes.bahamas.classification import DETAILS, bindings
+from lifecap.regimes.bahamas.classification import DETAILS, bindings, prepare
 from lifecap.regimes.bahamas.elections import QUARTERLY, Elections
 from lifecap.regimes.bahamas.form import form
 from lifecap.regimes.bahamas.ratio import lines
@@ -40,4 +40,5 @@ BAHAMAS = Regime(
     lines=lines,
     form=form,
     standing=standing,
+    prepare=prepare,
 )

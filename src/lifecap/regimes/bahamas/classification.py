@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
 from lifecap.lines.capital_return import Detail
@@ -45,6 +46,12 @@ COUNTERPARTY_FACTORS = {
     "related_party": "asset_default.related_parties",
     "other": "asset_default.other_assets",
 }
+
+
+def prepare(context: Context[Elections]) -> None:
+    context.warehouse.create(
+        "bahamas_set_liabilities", Path(__file__).with_name("sql") / "set_liabilities.sql", temp=True
+    )
 
 
 def bindings(context: Context[Elections]) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from lifecap.regimes.bermuda_bscr.outline import BALANCE_SHEET, NAME, Outline
 from lifecap.regimes.bermuda_bscr.products import Placed, place
 from lifecap.regimes.bermuda_bscr.risk_margin import run_off
 from lifecap.regimes.bermuda_bscr.runs import FUND_FALL, NUDGE, lapse_shocks, mass_rate
+from lifecap.regimes.large_joins import right_sides_in_memory
 from lifecap.regimes.regime import Context
 
 SQL = Path(__file__).with_name("sql")
@@ -140,11 +141,12 @@ def prepare(context: Context[Elections]) -> Outline:
         loss_given_default=context.parameters.value("expected_default.loss"),
         saleable_intangibles=context.elections.saleable_intangibles,
     )
-    create("policies", "policies")
-    create("reserves", "reserve_lines")
+    warehouse.define(SQL / "policies.sql")
+    with right_sides_in_memory(warehouse):
+        create("reserves", "reserve_lines")
+        create("volumes", "volume_lines")
     adjustment = {"adjustment": float(context.elections.provision_adjustment), "currency": settings.currency}
     warehouse.execute(SQL / "adjust_provisions.sql", adjustment)
-    create("volumes", "volume_lines")
     _store_lapse_terms(context)
     create("stresses", "stress_lines")
     values |= bindings(context)

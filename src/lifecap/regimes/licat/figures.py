@@ -8,6 +8,7 @@ from typing import Any
 
 from lifecap.close.stored import stored_basis
 from lifecap.regimes.details import Inputs
+from lifecap.regimes.large_joins import right_sides_in_memory
 from lifecap.regimes.licat.method import Method
 from lifecap.regimes.licat.risk_sets import Netting, RiskSet
 from lifecap.regimes.licat.shocks import BY_POLICY, UNSHOCKED, shocks, statement_run
@@ -16,6 +17,7 @@ from lifecap.valuation.runs import BASE_RUN
 
 SQL = Path(__file__).with_name("sql")
 _MEMBER_COLUMNS = {
+    "member": "integer",
     "prefix": "varchar",
     "set_id": "bigint",
     "run_suffix": "varchar",
@@ -49,17 +51,19 @@ def measure(context: Context[Any], method: Method, sets: Sequence[RiskSet], nett
                     risks.guarantee,
                     not risks.individual,
                 )
-    rows = [(*key, *facts) for key, facts in members.items()]
+    rows = [(number, *key, *facts) for number, (key, facts) in enumerate(members.items())]
     warehouse.create_from_rows("risk_members", _MEMBER_COLUMNS, rows, temp=True)
-    warehouse.create("risk_figures", on_policy_figures(SQL / "risk_figures.sql"), bindings(context, method), temp=True)
+    query, values = on_policy_figures(SQL / "risk_figures.sql"), bindings(context, method)
+    with right_sides_in_memory(warehouse):
+        warehouse.create("risk_figures", query, values, temp=True)
     totals = warehouse.records("select line, exact_sum(exposure) as exposure from risk_figures group by line")
     return Inputs({(method.detail.table, each["line"]): each for each in totals})
 
 
 def on_policy_figures(query: Path) -> str:
-    """A query that reads `policy_figures`, which has too many rows to be worth storing."""
+    """A query that reads `own_figures` and `policy_changes`, which have too many rows to be worth storing."""
     figures = (SQL / "policy_figures.sql").read_text(encoding="utf-8")
-    return f"with policy_figures as not materialized (\n{figures}\n)\nfrom (\n{query.read_text(encoding='utf-8')}\n)"
+    return f"{figures}from (\n{query.read_text(encoding='utf-8')}\n)"
 
 
 def bindings(context: Context[Any], method: Method) -> dict[str, Any]:

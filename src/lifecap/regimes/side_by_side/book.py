@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 
 from lifecap.close.warehouse import Warehouse
 from lifecap.lines.attribution import Attribution
-from lifecap.lines.capital_return import CapitalReturn
+from lifecap.lines.capital_return import CapitalReturn, Detail
 from lifecap.lines.expression import NIL, Expression
 from lifecap.regimes.allocation import ROW_HOLDERS
-from lifecap.regimes.details import across_details
+from lifecap.regimes.details import across_totals
 from lifecap.regimes.standing import Risk, Standing
 from lifecap.valuation.runs import BASE_RUN
 
@@ -66,19 +66,21 @@ class Book:
         return float(self._projected.get(under or "", 0) + self.booked["unprojected"] + left_in_the_ledger)
 
     def charges(self, returns: Sequence[tuple[CapitalReturn, Standing]]) -> dict[str, dict[Holder, float]]:
-        """By regime. They are found together, since each search goes through all the policies."""
+        """By regime. They are found together, since each search goes through all the source rows."""
         parts = {filed.regime: _parts(filed, standing) for filed, standing in returns}
-        rows = self._rows({leaf for each in parts.values() for _, leaf, _ in each if leaf})
+        leaves = {leaf for each in parts.values() for _, leaf, _ in each if leaf}
+        rows = self._rows(leaves, {detail.table: detail for filed, _ in returns for detail in filed.details})
         return {regime: _by_holder(each, rows) for regime, each in parts.items()}
 
-    def _rows(self, leaves: set[Expression]) -> _Rows:
+    def _rows(self, leaves: set[Expression], details: dict[str, Detail]) -> _Rows:
         rows = defaultdict(list)
         if wanted := sorted({(leaf.detail, leaf.name) for leaf in leaves}):
             self._warehouse.create_from_rows(
                 "wanted_lines", {"detail": "varchar", "line": "varchar"}, wanted, temp=True
             )
             tables = sorted({leaf.detail for leaf in leaves})
-            for row in self._warehouse.records(across_details(_HERE / "holders.sql", tables), {"tables": tables}):
+            query = across_totals(self._warehouse, _HERE / "holders.sql", [details[table] for table in tables])
+            for row in self._warehouse.records(query, {"tables": tables}):
                 rows[row["detail"], row["line"]].append(row)
         return rows
 

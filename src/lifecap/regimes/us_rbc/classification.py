@@ -81,7 +81,7 @@ def prepare(context: Context[Elections]) -> Outline:
     warehouse.define(SQL / "macros.sql")
     _store_rules(context)
     _store_elections(context)
-    for table in ("holdings", "classes", "policies", "health"):
+    for table in ("holdings", "classes", "policies", "sold", "health"):
         warehouse.create(f"rbc_{table}", SQL / f"{table}.sql", values, temp=True)
     FindingLog(warehouse, NAME, "classes", NAME).add_query(SQL / "findings.sql")
     return Outline(indicative=values["indicative"])

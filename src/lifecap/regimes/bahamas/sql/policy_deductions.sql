@@ -1,44 +1,31 @@
 -- What each policy adds to the deductions from Tier 1. Claims reserves belong to no policy's surrender.
-with reserve as (
-    select source_file, source_row, policy_id as reference, product, currency, net_reserve, net_cash_value,
-        if($negative_liabilities = 'reserve', net_reserve, best_estimate.net) as liability
+with reserve as not materialized (
+    select source_file, source_row, policy_id as reference, product, currency, net_reserve, net_cash_value, true as is_policy
     from net_amount_at_risk
-    left join (
-        select source_row, net from policy_results where regime = 'bahamas' and run = 'best_estimate' and measure = 'liability'
-    ) as best_estimate using (source_row)
     where $domestic and disabled_date is null and not (future and $negative_liabilities = 'best_estimate')
     union all
-    select source_file, source_row, description, product, currency, net_amount, net_cash_value, net_amount
+    select source_file, source_row, description, product, currency, net_amount, net_cash_value, false
     from reconciling_values
     where $domestic and item = 'policy_liabilities' and kind = 'reserve'
-),
-
--- Users' names stay out of line codes, which go into the workbook's formulas.
-groups as (
-    select
-        product, scope,
-        'cash_value_deficiency.' || slug || if(
-            count(distinct scope) over (partition by slug) > 1, '__' || dense_rank() over (order by scope), ''
-        ) as line
-    from (
-        select
-            product,
-            if($cash_value_grouping = 'product', product, line_of_business) as scope,
-            left(regexp_replace(lower(scope), '[^a-z0-9]+', '_', 'g'), 60) as slug
-        from products
-    )
 )
 
 select line, scope, source_file, source_row, reference, product as description, currency,
     net_cash_value - net_reserve as exposure
 from reserve
-join groups using (product)
+join cash_value_groups($cash_value_grouping) using (product)
 
 union all
 
-select 'tier1.negative_liabilities', null, source_file, source_row, reference, product, currency, -liability
+select 'tier1.negative_liabilities', null, source_file, source_row, reference, product, currency, -net_reserve
 from reserve
-where liability < 0
+where net_reserve < 0 and ($negative_liabilities = 'reserve' or not is_policy)
+
+union all
+
+select 'tier1.negative_liabilities', null, source_file, source_row, reference, product, currency, -net
+from reserve
+join net_liabilities('bahamas', 'best_estimate') using (source_row)
+where net < 0 and $negative_liabilities = 'best_estimate' and is_policy
 
 union all
 

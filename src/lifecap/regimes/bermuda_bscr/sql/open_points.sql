@@ -74,7 +74,7 @@ select
     'Unit-linked assets',
     'No asset is marked as segregated, so those that back units are charged as the insurer''s own. Mark them in investments.',
     true
-where exists (from bscr_policies where kind = 'unit_linked') and not exists (from bscr_assets where segregated)
+where exists (from policy_sets join products using (product) where kind = 'unit_linked') and not exists (from bscr_assets where segregated)
 
 union all
 select
@@ -155,7 +155,7 @@ where item in ('individual_health_premiums', 'group_health_premiums') and not ex
     from bscr_products
     where line in ('stop_loss', 'riders', 'critical_illness', 'sickness', 'group_health', 'disability', 'group_disability')
         and (annual_premium is not null or product in (select product from policies))
-) and not exists (from bscr_policies where kind = 'accidental_death')
+) and not exists (from policy_sets join products using (product) where kind = 'accidental_death')
 having exact_sum(amount) > 0
 
 union all

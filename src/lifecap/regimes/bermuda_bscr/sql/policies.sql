@@ -1,23 +1,29 @@
 -- One row per policy row, in the reporting currency and net of reinsurance: what Schedules VII and VIII ask of it.
+-- It is a macro, so that a query works out only the rows and columns that it reads.
+create temp macro bscr_policies(valuation_date) as table
 select
-    policy.source_file, source_row, policy.policy_id as reference, policy.product, policy.currency, set_id,
-    policy.product || ', ' || "set" as description, placed.* exclude (product, annual_premium), policy.kind, policy.future,
-    policy.disabled_date is not null as on_claim, result.net as best_estimate, guaranteed_months, benefit_years,
-    net_sum_assured, net_cash_value, policy."count",
-    months_between($valuation_date, expiry_date) as months_left,
-    scale * retained_share * given.annual_premium as premium,
-    scale * retained_share * account_value as account,
+    source_file, source_row, policy_id as reference, product, currency, placed.* exclude (product, region, block, currency, future),
+    kind, future, disabled_date is not null as on_claim, guaranteed_months, net_sum_assured, net_cash_value, "count",
+    result.net as best_estimate,
+    months_between(valuation_date, expiry_date) as months_left,
+    scale * retained_share * terms.annual_premium as premium,
+    scale * retained_share * terms.account_value as account,
     scale * retained_share * guaranteed_value as guaranteed_value,
-    least(issue_age, if(survivor_share > 0, second_issue_age, null)) as youngest_at_issue,
-    policy.future or 12 * coalesce(deferral_years, 0) > duration_months as deferred,
+    least(terms.issue_age, if(survivor_share > 0, second_issue_age, null)) as youngest_at_issue,
+    future or 12 * coalesce(deferral_years, 0) > duration_months as deferred,
     youngest_at_issue + if(deferred, coalesce(deferral_years, 0), duration_months // 12) as age
-from net_amount_at_risk as policy
-join policies as given using (source_row)
-join (select product, benefit_years from products) as terms on terms.product = policy.product
-join bscr_products as placed on placed.product = policy.product
-join policy_sets as sets
-    on (sets.product, sets.region, sets.block, sets.currency, sets.future)
-        = (policy.product, policy.region, policy.block, policy.currency, policy.future)
+from net_amount_at_risk
+left join net_liabilities('bermuda_bscr', 'best_estimate') as result using (source_row)
 left join (
-    select source_row, net from policy_results where regime = $regime and run = 'best_estimate' and measure = 'liability'
-) as result using (source_row)
+    select source_row, guaranteed_value, survivor_share, second_issue_age, deferral_years
+    from policies
+    where coalesce(guaranteed_value, survivor_share, deferral_years) is not null
+) using (source_row)
+join (
+    select
+        set_id, region, block, currency, future, product || ', ' || "set" as description, benefit_years,
+        bscr_products.* exclude (annual_premium)
+    from policy_sets
+    join bscr_products using (product)
+    join (select product, benefit_years from products) using (product)
+) as placed using (product, region, block, currency, future)

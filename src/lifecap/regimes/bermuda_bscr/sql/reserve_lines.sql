@@ -1,9 +1,9 @@
 -- Each net best estimate under its line of Schedule VII. A reserve with no policy row has minus its row as its set.
-with reserve as (
+with reserve as not materialized (
     select
         source_file, source_row, reference, product, description, currency, set_id, line, on_claim, deferred, age,
         best_estimate as value
-    from bscr_policies
+    from bscr_policies($valuation_date)
 
     union all by name
 
@@ -30,14 +30,14 @@ with reserve as (
 ),
 
 -- The scenario-based result takes the place of its products' own, and the difference is shared by size.
-weighted as (
+weighted as not materialized (
     select *, product in $scenario_products::varchar[] as in_block, if(in_block, abs(value), 0) as weight from reserve
 ),
 
 block as (
     select coalesce(($scenario_result - exact_sum(value)) / nullif(exact_sum(weight), 0), 0) as per_weight
     from weighted
-    where in_block
+    where in_block and len($scenario_products::varchar[]) > 0
 )
 
 select

@@ -1,5 +1,5 @@
 -- Each policy row's amount at risk, premium and guarantees, under the lines that charge them.
-with in_force as (
+with in_force as not materialized (
     select
         *,
         list_has_any(guarantees, ['death', 'enhanced_death']) as guarantees_death,
@@ -9,7 +9,7 @@ with in_force as (
             else net_cash_value
         end as funded,
         if(adjustable, 'adjustable', 'fixed') as row_of_table
-    from bscr_policies
+    from bscr_policies($valuation_date)
     where not future and not on_claim
 ),
 
@@ -32,7 +32,7 @@ guaranteed as (
         if(guarantee in ('death', 'enhanced_death'), greatest(guaranteed_value, if(net_sum_assured > account, net_sum_assured, null)), guaranteed_value)
             as promised,
         greatest(promised * if(guarantee = 'income', $income_share, 1) - account, 0) as at_risk
-    from (select *, unnest(guarantees) as guarantee from in_force)
+    from (select *, unnest(guarantees) as guarantee from in_force where len(guarantees) > 0)
 )
 
 select

@@ -19,7 +19,7 @@ named as (
     from product
 ),
 
-policy as (
+policy as not materialized (
     select policy.*, set_id
     from net_amount_at_risk as policy
     join policy_sets using (product, region, block, currency, future)
@@ -37,9 +37,8 @@ active_share as (
 ),
 
 units as (
-    select product, exact_sum(account_value * scale) as held, exact_sum(account_value * scale * retained_share) as retained
+    select product, exact_sum(terms.account_value * scale) as held, exact_sum(terms.account_value * scale * retained_share) as retained
     from policy
-    join (select source_row, account_value from policies) using (source_row)
     where kind = 'unit_linked'
     group by product
 )

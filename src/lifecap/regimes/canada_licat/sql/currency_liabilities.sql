@@ -9,7 +9,7 @@ with policy as (
     from net_amount_at_risk as policy
     join policy_sets using (product, region, block, currency, future)
     join set_places using (set_id)
-    join (select source_row, guaranteed_value from policies) using (source_row)
+    left join (select source_row, guaranteed_value from policies where guaranteed_value is not null) using (source_row)
     where not future
     group by all
 ),

@@ -10,11 +10,10 @@ union all by name
 select
     prefix || '.booked' as line, min(policy.source_file) as source_file, min(source_row) as source_row,
     format('{:,} policy rows', count(*)) as reference, policy.product as description, policy.currency,
-    exact_sum(policy.net_reserve - scale * account_value * retained_share * share_in_reserves) as exposure
+    exact_sum(policy.net_reserve - scale * terms.account_value * retained_share * share_in_reserves) as exposure
 from net_amount_at_risk as policy
 join policy_sets using (product, region, block, currency, future)
 join risk_members using (set_id)
-join policies using (source_row)
 cross join (select coalesce(1 - in_both / nullif(accounts, 0), 1) as share_in_reserves from units_apart)
 where guarantee
 group by all

@@ -1,8 +1,8 @@
 -- Each negative reserve, net of all reinsurance, and what of it is recoverable on surrender (section 2.1.2.9). Then
 -- what each policy cedes as a negative reserve to an unregistered reinsurer, or as direct future business.
-with policy as (
+with policy as not materialized (
     select
-        policy.*, fund_guarantee, account_value, commission_chargeback,
+        policy.*, fund_guarantee,
         region = 'CA' and list_contains($underwritten_products::varchar[], product) and disabled_date is null
             and policy.kind not in ('payout_annuity', 'accumulation_annuity', 'unit_linked', 'guaranteed_investment')
             as canadian,
@@ -11,7 +11,6 @@ with policy as (
         ($yrt_treaties::varchar[])[list_position($yrt_products::varchar[], product)] as yrt_treaty
     from net_amount_at_risk as policy
     join products using (product)
-    join (select source_row, account_value, commission_chargeback from policies) using (source_row)
 ),
 
 yrt as (
@@ -19,7 +18,7 @@ yrt as (
     from (
         select exact_sum(reduced) as by_treaty, exact_sum(greatest(reduced, 0)) as by_policy
         from policy
-        where yrt_treaty is not null
+        where yrt_treaty is not null and len($yrt_products::varchar[]) > 0
         group by yrt_treaty
     )
 ),
@@ -36,10 +35,13 @@ negative as (
             )
             + if(yrt_treaty is null, 0, reduced * (select share from yrt))
             + coalesce(($group_recoverables::double[])[list_position($group_policies::varchar[], policy_id)], 0)
-            + if(fund_guarantee is null, 0, greatest(account_value * scale * retained_share - net_cash_value, 0))
+            + if(fund_guarantee is null, 0, greatest(terms.account_value * scale * retained_share - net_cash_value, 0))
             as recoverable
     from policy
     left join marginal_requirements as marginal using (source_row)
+    left join (
+        select source_row, commission_chargeback from policies where commission_chargeback is not null
+    ) using (source_row)
     where net_reserve < 0
 )
 

@@ -1,6 +1,12 @@
 -- One row per policy row: its marginal requirement, and the parts of it that its deposit and its policyholder bear.
 -- The formula is for one policy, so a row's components are divided by its count.
-with components as (
+with policy_figures as (
+    unpivot own_figures on columns(* exclude (member, source_row)) into name figure value amount
+    union all
+    from policy_changes
+),
+
+components as (
     select
         source_row, risk, any_value(volatility) as all_volatility, any_value(catastrophe) as all_catastrophe,
         any_value(share) as share,
@@ -9,6 +15,7 @@ with components as (
         exact_sum(amount * weight * (part = 'catastrophe')::integer) as own_catastrophe,
         exact_sum(amount * weight * (part in ('level', 'trend', 'level_trend'))::integer) as level_trend
     from policy_figures
+    join risk_members using (member)
     join marginal_weights using (prefix, figure)
     where $of_all or source_row in (select source_row from policies where policyholder_deposit > 0 or deficit_repaid_by is not null)
     group by all

@@ -2,8 +2,7 @@
 -- part that is in both.
 select accounts, owed, least(accounts, greatest(owed, 0)) as in_both
 from (
-    select exact_sum(scale * account_value) as accounts
+    select exact_sum(scale * terms.account_value) as accounts
     from net_amount_at_risk
-    join (select source_row, account_value from policies) using (source_row)
     where kind = 'unit_linked' and not future
 ), (select exact_sum(amount) as owed from ledger_balances where finer_item = 'segregated_fund_liabilities')

@@ -1,5 +1,5 @@
 -- Section 8.2's exposures. The ledger has no regions, so its premiums are shared out by the premiums in force.
-with policy as (
+with policy as not materialized (
     select
         policy.source_file, source_row, set_id, policy.product, policy.kind, policy.currency, place.region, fund_guarantee,
         case
@@ -7,13 +7,13 @@ with policy as (
             when policy.kind in ('payout_annuity', 'accumulation_annuity', 'unit_linked', 'guaranteed_investment') then 'annuities'
             else business || '_life'
         end as premium_row,
-        scale * annual_premium as premium, scale * annual_benefit as income, scale * account_value as account,
+        scale * terms.annual_premium as premium, scale * terms.annual_benefit as income,
+        scale * terms.account_value as account,
         policy.gross_reserve, 1 - retained_share as coinsured
     from net_amount_at_risk as policy
     join policy_sets using (product, region, block, currency, future)
     join set_places as place using (set_id)
     join products on products.product = policy.product
-    join policies using (source_row)
     where not future
 ),
 

@@ -8,9 +8,8 @@ with fenced as (
         union all by name
         select source_file, source_row, currency, amount as owed from ledger_balances where finer_item = 'segregated_fund_liabilities'
         union all by name
-        select source_file, source_row, currency, account_value * scale as account
+        select source_file, source_row, currency, terms.account_value * scale as account
         from net_amount_at_risk
-        join (select source_row, account_value from policies) using (source_row)
         where kind = 'unit_linked' and not future
     )
     group by currency

@@ -1,12 +1,7 @@
 -- One row per set in force and treaty, and one with no treaty for the whole set. What the policy rows leave of the
 -- ledger's risk adjustment goes, by the value of benefits, to the sets that give none. A treaty takes its share of
 -- each policy's own, and of the rest by the amounts insured.
--- The policies' own amounts count only as far as the ledger books them.
-with booked as (
-    select if(listed > 0, least(greatest(amount, 0) / listed, 1), 1) as booked_share
-    from (select exact_sum(gross_risk_adjustment) as listed from net_amount_at_risk),
-        (select exact_sum(amount) as amount from ledger_balances where item = 'risk_adjustment')
-),
+with booked as (from booked_risk_adjustment()),
 
 sets as (
     select

@@ -1,7 +1,7 @@
 -- One row per figure and set of policies. The row that it names is the first of them, or that of the insurer's own model.
 with set_totals as (
-    select prefix, member.set_id, run_suffix, statement_run, mortality, guarantee, run, measure, net, source_file, source_row
-    from risk_members as member
+    select prefix, set_id, run_suffix, statement_run, mortality, guarantee, run, measure, net, source_file, source_row
+    from risk_members
     join set_results using (set_id)
     where regime = $regime and measure = if(guarantee, 'guarantees', 'liability')
 ),
@@ -22,10 +22,26 @@ of_sets as (
     where if(guarantee, run = $unshocked || run_suffix, mortality and $net_of = 'best_estimate' and run = statement_run)
 ),
 
+-- A policy's own figures are added up side by side, before they become rows.
+own_totals as (
+    select member, struct_pack(
+        amount := exact_sum(columns(* exclude (member, source_row))),
+        source_row := min(if(columns(* exclude (member, source_row)) is null, null, source_row)),
+        counted_rows := count(columns(* exclude (member, source_row)))
+    ) as "\0"
+    from own_figures
+    group by member
+),
+
 of_policies as (
-    select prefix, set_id, figure, exact_sum(amount) as amount, min(source_row) as source_row, count(*) as counted_rows
-    from policy_figures
-    group by all
+    select prefix, set_id, totals.* exclude (member)
+    from (
+        select member, figure, total.* from (unpivot own_totals on columns(* exclude (member)) into name figure value total)
+        union all
+        select member, figure, exact_sum(amount), min(source_row), count(*) from policy_changes group by all
+    ) as totals
+    join risk_members using (member)
+    where counted_rows > 0
 )
 
 select

@@ -2,19 +2,19 @@
 -- An income that would begin today is taken as paid to its end, undiscounted.
 with policy as (
     select
-        set_id, at_risk.source_row, products.kind, net_sum_assured, retained_share,
-        scale * coalesce(annual_premium, 0) as premium,
+        policy_sets.set_id, valued.net as best_estimate, products.kind, net_sum_assured, retained_share,
+        scale * coalesce(terms.annual_premium, 0) as premium,
         if(products.kind in ('disability_income', 'long_term_care') and at_risk.disabled_date is null,
-            scale * retained_share * annual_benefit, 0) as income,
+            scale * retained_share * terms.annual_benefit, 0) as income,
         greatest(coalesce(
-            least(benefit_years, benefit_to_age - issue_age - duration_months / 12),
-            term_years - duration_months / 12,
-            $last_claim_age - issue_age - duration_months / 12
+            least(benefit_years, benefit_to_age - terms.issue_age - duration_months / 12),
+            terms.term_years - duration_months / 12,
+            $last_claim_age - terms.issue_age - duration_months / 12
         ), 0) as income_years
     from net_amount_at_risk as at_risk
+    left join net_liabilities('solvency2', $base_run) as valued using (source_row)
     join policy_sets using (product, region, block, currency, future)
     join products using (product)
-    join policies on policies.source_row = at_risk.source_row
     where not future
 ),
 
@@ -28,14 +28,11 @@ by_set as (
         exact_sum(income * least(income_years, 1)) as temporary_disability,
         exact_sum(if(kind = 'disability_income', income * income_years, 0)) as income_protection,
         if(
-            count(valued.net) > 0,
-            exact_sum(greatest(net_sum_assured + coalesce(income * income_years, 0) - valued.net, 0)),
+            count(best_estimate) > 0,
+            exact_sum(greatest(net_sum_assured + coalesce(income * income_years, 0) - best_estimate, 0)),
             null
         ) as capital_at_risk
     from policy
-    left join (
-        select source_row, net from policy_results where regime = 'solvency2' and run = $base_run and measure = 'liability'
-    ) as valued using (source_row)
     group by set_id
 ),
 

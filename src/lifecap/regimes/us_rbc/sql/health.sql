@@ -3,12 +3,13 @@
 with in_force as (
     select source_file, source_row, reference, product, currency, business, health, premium, retained_share
     from rbc_policies
+    join (select product, business from products) using (product)
     where health is not null and is_policy and in_force and not disabled and premium > 0
         and product in (select product from rbc_products where earned_premium is null)
 ),
 
 health_products as (
-    select product, business, health, earned_premium, product in (select product from rbc_policies) as active
+    select product, business, health, earned_premium, product in (select product from rbc_sold) as active
     from rbc_products
     join products using (product)
     where health is not null
@@ -17,7 +18,7 @@ health_products as (
 without_rows as (
     select product, business, health
     from health_products as own
-    where earned_premium is null and product not in (select product from rbc_policies where is_policy and in_force)
+    where earned_premium is null and product not in (select product from rbc_sold where is_policy and in_force)
         and (active or not exists (
             from health_products as other
             where other.business = own.business and (other.active or other.earned_premium is not null)

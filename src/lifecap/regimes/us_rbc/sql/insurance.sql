@@ -9,10 +9,12 @@ select
     end as exposure
 from rbc_policies
 -- An amount at risk that close.toml gives is already net of the reserves that have no policy row.
-where category is not null and (is_policy or product in (
-    select product from rbc_policies where is_policy
-    except select product from rbc_products where amount_at_risk is not null
-))
+semi join (
+    select product, true as is_policy from rbc_products
+    union all
+    select product, false from rbc_products semi join policy_sets using (product) where amount_at_risk is null
+) using (product, is_policy)
+where category is not null
 
 union all
 select

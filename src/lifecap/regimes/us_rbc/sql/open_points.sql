@@ -14,10 +14,10 @@ with doubts (doubt, subject, text) as (
 ),
 
 sold as (
-    select rbc_products.*, products.* exclude (product), product in (select product from policies) as has_rows
+    select rbc_products.*, products.* exclude (product), product in (select product from policy_sets) as has_rows
     from rbc_products
     join products using (product)
-    where product in (select product from rbc_policies union select product from rbc_health)
+    where product in (select product from rbc_sold union select product from rbc_health)
 ),
 
 by_product (subject, text, product) as (

@@ -5,15 +5,19 @@ with booked as (
         true as is_policy, not future as in_force, policy.disabled_date is not null as disabled,
         gross_reserve, net_reserve, net_sum_assured, coalesce(loan, 0) as loan, guaranteed_months,
         net_sum_assured / nullif(policy.count, 0) as retained_risk,
-        scale * annual_premium as premium, retained_share,
-        scale * account_value * retained_share as account,
+        scale * terms.annual_premium as premium, retained_share,
+        scale * terms.account_value * retained_share as account,
         gross_cash_value > 0 as withdrawable,
-        round(1 - cash_value / nullif(account_value, 0), 4) as surrender_charge,
+        round(1 - cash_value / nullif(terms.account_value, 0), 4) as surrender_charge,
         months_between($valuation_date, expiry_date) as months_left,
-        coalesce(deferral_years, 0) + guarantee_years >= term_years as certain,
+        coalesce(deferral_years, 0) + guarantee_years >= terms.term_years as certain,
         'policy' as reserve_kind
     from net_amount_at_risk as policy
-    join policies using (source_row)
+    left join (
+        select source_row, cash_value, deferral_years, guarantee_years
+        from policies
+        where coalesce(account_value, guarantee_years) is not null
+    ) using (source_row)
 
     union all by name
     select
@@ -26,7 +30,7 @@ with booked as (
 )
 
 select
-    booked.*, kind, business, health, testing,
+    booked.* exclude (guaranteed_months, surrender_charge, months_left, certain), kind, health, testing,
     if(in_force, if(mortality = 'group_term', if(guaranteed_months <= $mortality_short_months, 'group_short', 'group_long'), mortality), null)
         as category,
     in_force and coalesce(life_contingent, not certain, true) as life_contingent,

@@ -1,14 +1,16 @@
 -- Every reserve under its class of LR027, net of reinsurance and of policy loans, with those two beside it.
-with classed as (
+with classed as not materialized (
     select
         *,
+        risk is not null and not coalesce(testing = 'variable' and in_force, false) and not coalesce(net_reserve < 0 and is_policy, false)
+            as charged,
         case
+            when charged then 'interest.' || testing || '.' || risk
             when testing = 'variable' and in_force then 'not_charged.variable'
             when risk is null then 'not_charged.other_reserves'
-            when net_reserve < 0 and is_policy then 'not_charged.negative'
-            else 'interest.' || testing || '.' || risk
+            else 'not_charged.negative'
         end as line,
-        if(line like 'interest.%', least(loan, greatest(net_reserve, 0)), 0) as lent
+        if(charged, least(loan, greatest(net_reserve, 0)), 0) as lent
     from rbc_policies
 ),
 
@@ -18,10 +20,11 @@ unlisted as (
         line, source_file, source_row,
         least(held, loans - coalesce(sum(held::decimal(38, 10)) over earlier, 0)) as lent
     from (
-        select line, list_position(['low', 'medium', 'high'], risk) as place, greatest(exact_sum(net_reserve), 0) as held
+        select 'interest.' || testing || '.' || risk as line, list_position(['low', 'medium', 'high'], risk) as place,
+            greatest(exact_sum(net_reserve), 0) as held
         from classed
-        where line like 'interest.%'
-        group by all
+        where charged
+        group by testing, risk
     ), (
         select min(source_file) as source_file, min(source_row) as source_row, exact_sum(amount) as loans
         from ledger_balances
@@ -41,7 +44,7 @@ where gross_reserve <> net_reserve
 union all
 select 'not_charged.lent', source_file, source_row, reference, product, currency, lent
 from classed
-where lent > 0
+where loan > 0 and lent > 0
 
 union all
 select unnest([line, 'not_charged.lent']), source_file, source_row, null, 'Policy loans', null, unnest([-lent, lent])
