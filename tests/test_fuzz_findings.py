@@ -3,8 +3,10 @@
 import random
 from datetime import date
 
+import duckdb
 import pytest
 
+from lifecap.close.faults import machine_fault
 from lifecap.close.findings import Refusal
 from lifecap.data_contracts.dates import read_dates
 from lifecap.data_contracts.toml_files import TomlFile, validated
@@ -16,7 +18,7 @@ from lifecap.valuation.xtbml import parse_xtbml
 from fuzz import TARGETS
 from fuzz_files import xtbml_text
 from reader import read_files
-from support import compute, edit
+from support import compute, edit, small_warehouse
 
 CURVE = "curve,currency,term,rate\n"
 
@@ -118,3 +120,16 @@ def test_what_no_sum_or_calendar_can_hold_is_a_finding(books):
         ("policies.csv", "issue_date"),
         ("derivatives.csv", "market_value"),
     }
+
+
+@pytest.mark.parametrize("rows", ["(values (5e15::double ** 2))", "(select 9e27::double from range(3))"])
+def test_a_sum_that_overflows_is_told_in_words(rows):
+    with small_warehouse() as warehouse, pytest.raises(duckdb.Error) as raised:
+        warehouse.rows(f"select exact_sum(amount) from {rows} as vast (amount)")
+    assert "too large to add up" in machine_fault(raised.value)
+
+
+def test_a_vast_pin_is_refused_by_row(lifecap, tmp_path):
+    (tmp_path / "pins.csv").write_text("line,amount\nmortality,5\nlapse,1e308\n", encoding="utf-8")
+    status, _, complaint = lifecap("aggregate", "bahamas", tmp_path / "pins.csv")
+    assert status == 1 and 'row 3, amount: "1e+308" is too large' in complaint

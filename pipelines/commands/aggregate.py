@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -21,6 +20,7 @@ from lifecap.regimes.details import Inputs
 from lifecap.regimes.registry import REGIMES
 
 _RESULTS = ("available", "required", "ratio")
+_LARGEST = 1e50  # some lines are variances, and the formulas square others
 
 
 def aggregate_lines(name: str, file: Path, on: date) -> None:
@@ -66,8 +66,10 @@ def _read_pins(file: Path, graph: Graph) -> dict[str, float]:
                 suggestion(code or "", graph.lines) or " Use a code from lines.csv."
             )
             findings.append(Finding(message, name, row, "line", code or ""))
-        if row not in reported and (amount is None or not math.isfinite(amount)):
+        if row not in reported and amount is None:
             findings.append(Finding("this cell needs a number. Fill it in.", name, row, "amount"))
+        elif row not in reported and not abs(amount) < _LARGEST:
+            findings.append(Finding("is too large to be meant. Correct it.", name, row, "amount", f"{amount:g}"))
     if findings:
         raise Refusal(*sorted(findings, key=lambda finding: finding.row or 0))
     for finding in noted:

@@ -14,12 +14,18 @@ _IN_USE = re.compile(r"(?i)could not set lock|conflicting lock|another process|a
 _DENIED = re.compile(r"(?i)permission denied|access is denied")
 _INNER = re.compile(r'"exception_message":"((?:[^"\\]|\\.)*)"')
 _OF_DUCKDB = ("IOException", "FatalException", "OutOfMemoryException")
+_OF_ARITHMETIC = ("ConversionException", "OutOfRangeException")
+_BEYOND_A_SUM = re.compile(r"value -?(\d{29}|inf).* DECIMAL\(38,10\)|Overflow in HUGEINT")  # of `exact_sum`
 _LONGEST_PATH_ON_WINDOWS = 259
 
 _FREE_ROOM = "The disk is full. Make room there, and run it again."
 _MAKE_WRITABLE = "The disk is read-only. Make it writable, or write somewhere else."
 _CLOSE_IT = "Close the program that has it open, and run it again."
 _GET_ACCESS = "Close any program that has it open, check that you may write there, and run it again."
+_TOO_LARGE = (
+    "An amount, or its square, is too large to add up. Look for an id in a column of amounts, or an amount, count or "
+    "exchange rate in the wrong units. The warnings of `lifecap check` may name the row."
+)
 # Windows words its errors in the user's language, so the number comes first.
 _BY_NUMBER = {
     **dict.fromkeys((errno.ENOSPC, errno.EDQUOT, errno.EFBIG), _FREE_ROOM),
@@ -65,6 +71,8 @@ def machine_fault(error: BaseException) -> str | None:
     if isinstance(error, MemoryError):
         return "There is not enough memory. Close other programs, and run it again."
     kind = type(error).__name__
+    if is_of_duckdb(error) and kind in _OF_ARITHMETIC and _BEYOND_A_SUM.search(str(error)):
+        return _TOO_LARGE
     if is_of_duckdb(error) and (kind in _OF_DUCKDB or (kind == "TransactionException" and advice_on(error))):
         first = str(error).rpartition("Original error: ")[2].partition("\n")[0]
         said = found[1].replace('\\"', '"').replace("\\\\", "\\") if (found := _INNER.search(first)) else first
