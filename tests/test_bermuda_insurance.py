@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from lifecap.filings.pack import Evidence
-from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.workbook import write_workbook
 
 from bermuda_books import bermuda, computed
@@ -152,9 +151,7 @@ def test_instruments_count_by_their_approved_tier(annuity):
 
 def test_the_charts_are_the_workbooks_own_on_live_cells(annuity, tmp_path):
     path, filed = tmp_path / "return.xlsx", annuity.filed
-    write_workbook(
-        path, filed, {detail.table: PrintedRows.of([]) for detail in filed.details}, Evidence({}, [], [], [], "")
-    )
+    write_workbook(path, filed, {}, Evidence({}, [], [], [], ""))
     formulas, values = (openpyxl.load_workbook(path, data_only=only)["Charts"] for only in (False, True))
     ranges = [chart.series[0].val.numRef.f.partition("!")[2].replace("$", "") for chart in formulas._charts]
     assert all(cell.value.startswith("=") for cells in ranges for (cell,) in formulas[cells])

@@ -1,6 +1,7 @@
 """What only a large close meets, brought down to a small one's size."""
 
 import json
+import random
 from datetime import date
 
 import duckdb
@@ -16,6 +17,7 @@ from lifecap.close.warehouse import Warehouse
 from lifecap.data_contracts.folder import ExtractFolder
 from lifecap.filings import explanation
 from lifecap.filings.long_sheets import number_cell, text_cell
+from lifecap.filings.printed_rows import Look
 from lifecap.filings.sheet import Sheet, open_book
 from lifecap.lines.capital_return import Detail
 from lifecap.lines.expression import Expression
@@ -62,9 +64,39 @@ def test_an_unreadable_memory_limit_is_refused(monkeypatch, given):
         Warehouse()
 
 
+TEXTS = ["=1+1", "A & <B>", " padded ", "a\x01b\rc\nd", "_x0041_", "</sheetData>", "é😀\uffff", "", "x" * 40_000]
+NUMBERS = [0, -1.5, 1e-7, 123456789012.34, 1 / 3, 1e16, 2, 3, 4]
+LOOK = Look(5, dict.fromkeys(("plain", "indent", "given", "cents", "linked", "own"), 0), {})
+
+
+def sheet_of(printed, path):
+    with open_book(path, "Title", "Insurer", date(2025, 12, 31), "USD") as book:
+        Sheet(book, "Rows", "Rows", [("Any", 9)] * 9).last_rows_from(printed.write(LOOK), printed.count)
+    return CalamineWorkbook.from_path(path).get_sheet_by_name("Rows").to_python()[4:]
+
+
+def test_the_database_writes_the_cells_that_python_would():
+    draw = random.Random(1)
+    texts = [
+        *TEXTS,
+        *("".join(draw.choices("aZ0 _x,\"'\\&<>%=?~\t\n\x7fé", k=draw.randint(1, 4))) for _ in range(2000)),
+    ]
+    numbers = [*NUMBERS, *(draw.uniform(-1, 1) * 10 ** draw.randint(-9, 18) for _ in range(2000))]
+    blank = dict.fromkeys(("reference", "description", "currency", "parameter", "source_file", "source_row"))
+    records = [
+        blank | {"line": text, "exposure": each, "factor": 0.5} for text, each in zip(texts, numbers, strict=True)
+    ]
+    with printed_details.printed_records(Detail("own", "Own", "Own"), records) as printed:
+        written = printed["own"].write(LOOK).read_bytes().decode()
+    assert written.split("</row>\n")[:-1] == [
+        f'<row r="{at}">{text_cell(0, text)}<c/><c/><c/>{number_cell(0, each)}{number_cell(0, 0.5)}'
+        f"{number_cell(0, each * 0.5, f'E{at}*F{at}')}<c/>"
+        for at, (text, each) in enumerate(zip(texts, numbers, strict=True), 5)
+    ]
+
+
 def test_rows_of_our_own_xml_read_back_as_those_that_xlsxwriter_writes(tmp_path):
-    texts = ["=1+1", "A & <B>", " padded ", "a\x01b\rc\nd", "_x0041_", "</sheetData>", "é😀\uffff", "", "x" * 40_000]
-    numbers = [0, -1.5, 1e-7, 123456789012.34, 1 / 3, 1e16, 2, 3, 4]
+    texts, numbers = TEXTS, NUMBERS
     for name in ("first.xlsx", "again.xlsx"):
         with open_book(tmp_path / name, "Title", "Insurer", date(2025, 12, 31), "USD") as book:
             theirs, ours = (Sheet(book, tab, "Rows", [("Text", 9), (">Figure", 9), (">Twice", 9)]) for tab in "AB")
@@ -133,11 +165,12 @@ def test_totals_of_rows_with_their_own_factors_keep_the_charge(tmp_path, monkeyp
         warehouse.execute(
             """create table own as select 'a' as line, 'r' as reference, 'd' as description, 'USD' as currency,
                 exposure::double as exposure, factor::double as factor, exposure * factor as charge,
-                null::varchar as parameter, 'f.csv' as source_file, 2 as source_row
+                null::varchar as parameter, null as scope, 'f.csv' as source_file, 2 as source_row
             from (values (100, 0.1), (300, 0.5), (-400, 0.2), (7, null)) as given (exposure, factor)"""
         )
-        printed = printed_details.printed_rows(warehouse, Detail("own", "Own", "Own"), tmp_path)
-        assert {row[4:6] for row in printed.rows} == {(400, 160 / 400), (-400, 0.2), (7, None)}
+        with printed_details.printed_details(warehouse, [Detail("own", "Own", "Own")], tmp_path) as printed:
+            rows = sheet_of(printed["own"], tmp_path / "own.xlsx")
+    assert {(row[4], row[5]) for row in rows} == {(400, 160 / 400), (-400, 0.2), (7, "")}
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,6 @@ from lifecap.close.warehouse import FindingLog, Warehouse
 from lifecap.data_contracts.finding_reports import write_findings
 from lifecap.data_contracts.group_file import GroupFile
 from lifecap.filings.pack import GROUP_WORDING, Evidence
-from lifecap.filings.printed_rows import PrintedRows
 from lifecap.filings.tables import Returns, write_lines, write_summary
 from lifecap.group.members import Group
 from lifecap.group.method import PARAMETER_FILE, GroupReturn
@@ -30,6 +29,7 @@ from lifecap.pipelines.control.lock import lock_of
 from lifecap.pipelines.control.outdated import outdated_by
 from lifecap.pipelines.control.restatement import Request, Restatement, must_be_locked, restatement_of
 from lifecap.pipelines.group.closes import keep_closes, read_group
+from lifecap.pipelines.stages.printed_details import printed_records
 from lifecap.pipelines.stages.publishing import keep_input, publish_version, show_version
 from lifecap.pipelines.store import (
     FORMAT_VERSION,
@@ -169,7 +169,8 @@ def _write_figures(
     for name, made in computed.items():
         (folder / f"{name}.json").write_bytes(return_to_json(made.filed))
         rows = [row for its_rows in made.sources.values() for row in its_rows]
-        write_workbook(folder / f"{name}.xlsx", made.filed, {SOURCES.table: PrintedRows.of(rows)}, evidence)
+        with printed_records(SOURCES, rows) as details:
+            write_workbook(folder / f"{name}.xlsx", made.filed, details, evidence)
     sources = {name: made.sources for name, made in computed.items()}
     write_json(folder / GROUP_SOURCES, {"format_version": FORMAT_VERSION, "sources": sources})
     write_summary(folder / "summary.csv", returns)

@@ -17,7 +17,7 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.allocation import ALLOCATION
 from lifecap.pipelines.stages.analyses import analyses_of, earlier_shown
 from lifecap.pipelines.stages.extracts import absent_extracts, input_files
-from lifecap.pipelines.stages.printed_details import detail_file, printed_rows
+from lifecap.pipelines.stages.printed_details import detail_file, printed_details
 from lifecap.pipelines.stages.regimes import return_of, returns
 from lifecap.pipelines.store import sha256
 from lifecap.regimes.registry import REGIMES
@@ -46,8 +46,8 @@ def _write_return(regime: str, close: Close) -> Outcome:
     filed = return_of(close, regime)
     if isinstance(filed, str):
         return Outcome(close.outcome(regime).figures)
-    details = {detail.table: printed_rows(close.warehouse, detail, close.filings) for detail in filed.details}
-    write_workbook(close.filings / f"{regime}.xlsx", filed, details, _evidence(close, regime))
+    with printed_details(close.warehouse, filed.details, close.filings) as details:
+        write_workbook(close.filings / f"{regime}.xlsx", filed, details, _evidence(close, regime))
     names = [f"{regime}.xlsx", *(each.listed_in for each in details.values() if each.listed_in)]
     if REGIMES[regime].template_proofs is None:
         return _files(close, *names)

@@ -8,9 +8,11 @@ no addresses: they follow each other from column A.
 from __future__ import annotations
 
 import math
+import os
 import re
 import shutil
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import IO
@@ -20,40 +22,22 @@ EMPTY_CELL = "<c/>"
 _CELL_CHARACTERS = 32_767
 _SPECIAL = re.compile(r"[&<>\x00-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9a-fA-F]{4}_)")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;"}
-_is_plain = re.compile(r"(?! )[ -%'-;=?-^`-~]{1,255}(?<! )").fullmatch  # with nothing to escape, cut or keep
-_TEXTS_KEPT = 10_000
 _END_OF_ROWS = b"</sheetData>"
 
 
+@lru_cache(maxsize=4096)
 def text_cell(style: int, text: str | None) -> str:
     if not text:
         return EMPTY_CELL
-    if _is_plain(text):
-        return f'<c s="{style}" t="inlineStr"><is><t>{text}</t></is></c>'
     spaced = ' xml:space="preserve"' if text != text.strip() else ""
     return f'<c s="{style}" t="inlineStr"><is><t{spaced}>{_escaped(text[:_CELL_CHARACTERS])}</t></is></c>'
-
-
-class TextCells(dict[str | None, str]):
-    """Each text's cell in one style. Most rows repeat their line, currency and file."""
-
-    def __init__(self, style: int) -> None:
-        self._style = style
-
-    def __missing__(self, text: str | None) -> str:
-        if len(self) >= _TEXTS_KEPT:
-            self.clear()
-        self[text] = cell = text_cell(self._style, text)
-        return cell
 
 
 def number_cell(style: int, value: float, formula: str = "") -> str:
     """With a formula, the value is for viewers that don't calculate."""
     if not math.isfinite(value):
         raise ValueError(f"a cell would hold {value}")
-    if formula:
-        return f'<c s="{style}"><f>{_escaped(formula)}</f><v>{value:.16G}</v></c>'
-    return f'<c s="{style}"><v>{value:.16G}</v></c>'
+    return f'<c s="{style}">{formula and f"<f>{_escaped(formula)}</f>"}<v>{value:.16G}</v></c>'
 
 
 def _escaped(text: str) -> str:
@@ -85,7 +69,7 @@ def pack(workbook: IO[bytes], spooled: Mapping[int, tuple[IO[bytes], int]], path
             rows, last = parts[name]
             top, bottom = content.split(_END_OF_ROWS)
             top = re.sub(rb'(<dimension ref="\w+:[A-Z]+)\d+', rb"\g<1>%d" % last, top, count=1)
-            with target.open(name, "w", force_zip64=rows.tell() + len(content) > ZIP64_LIMIT) as part:
+            with target.open(name, "w", force_zip64=rows.seek(0, os.SEEK_END) + len(content) > ZIP64_LIMIT) as part:
                 part.write(top)
                 rows.seek(0)
                 shutil.copyfileobj(rows, part, 1 << 20)

@@ -2,37 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from operator import itemgetter
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple
 
-from lifecap.filings.pack import Record
+CELL_MACROS, CELLS = (Path(__file__).with_name(name) for name in ("cell_macros.sql", "detail_cells.sql"))
 
-COLUMNS = (
-    "line",
-    "reference",
-    "description",
-    "currency",
-    "exposure",
-    "factor",
-    "parameter",
-    "source_file",
-    "source_row",
-)
-PrintedRow = tuple[Any, ...]  # in that order
+
+class Look(NamedTuple):
+    """What the rows' XML takes from its workbook."""
+
+    first_row: int
+    styles: Mapping[str, int]  # their numbers, by the names that `CELLS` binds
+    parameters: Mapping[str, str]  # each one's address
 
 
 @dataclass(frozen=True)
 class PrintedRows:
-    rows: Iterable[PrintedRow]  # read once, since they may be too many to hold
-    parameters: Collection[str | None]  # those that the rows name
+    count: int
+    parameters: Collection[str]  # those that the rows name
+    write: Callable[[Look], Path]  # gives a file of their XML, since they may be too many to hold
     listed_in: str = ""  # the file with every row, where the sheet has room only for their totals
-
-    @classmethod
-    def of(cls, rows: Sequence[Record]) -> PrintedRows:
-        return cls(list(map(itemgetter(*COLUMNS), rows)), {row["parameter"] for row in rows})
-
-    def __bool__(self) -> bool:
-        """A row with no parameter still counts among them, as None."""
-        return bool(self.parameters)

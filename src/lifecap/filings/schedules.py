@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from functools import cache
+from collections.abc import Mapping
 
 from xlsxwriter.utility import quote_sheetname, xl_col_to_name, xl_rowcol_to_cell
 
-from lifecap.filings.long_sheets import EMPTY_CELL, TextCells, number_cell
 from lifecap.filings.pack import Wording
-from lifecap.filings.printed_rows import PrintedRow, PrintedRows
+from lifecap.filings.printed_rows import Look, PrintedRows
 from lifecap.filings.sheet import Book, Sheet
 from lifecap.lines.capital_return import CapitalReturn, Detail, Exhibit, Figure
 from lifecap.lines.expression import Expression, evaluate, render
 from lifecap.lines.graph import Row, Schedule
 
 _LABEL, _EXPOSURE, _FACTOR, _AMOUNT, _RULE, _CODE = range(6)
-_NOT_CHARGED = EMPTY_CELL * 2
+_DETAIL_STYLES = {
+    "plain": "",
+    "indent": "indent",
+    "given": "cents input",
+    "cents": "cents",
+    "linked": "factor",
+    "own": "factor input",
+}
+# As detail_cells.sql lays them out.
 _DETAIL = {
     name: place
     for place, name in enumerate(
@@ -128,34 +134,11 @@ class Calculation:
         if printed.listed_in:
             note = f"These are totals, since a sheet can't hold every row. {printed.listed_in}, beside this file, does."
             sheet.text(0, note, "warning", row=2)
-        sheet.last_rows(self._detail_cells(printed.rows, top + 1))
+        styles = {name: self._book.style_number(style) for name, style in _DETAIL_STYLES.items()}
+        links = {name: self._parameters[name] for name in printed.parameters}
+        sheet.last_rows_from(printed.write(Look(top + 1, styles, links)), printed.count)
         sheet.page.autofilter(top - 1, 0, sheet.row - 1, len(_DETAIL) - 1)
         return sheet
-
-    def _detail_cells(self, rows: Iterable[PrintedRow], first: int) -> Iterator[str]:
-        """In the order of `_DETAIL`. A return may list a million rows, so what they share is written once."""
-        plain, indent, given, cents, linked, own = map(
-            self._book.style_number, ("", "indent", "cents input", "cents", "factor", "factor input")
-        )
-        text, file_name = TextCells(plain), TextCells(indent)
-
-        @cache
-        def linked_factor(parameter: str, factor: float) -> str:
-            return number_cell(linked, factor, self._parameters[parameter])
-
-        for at, (line, reference, description, currency, exposure, factor, parameter, file, row) in enumerate(
-            rows, first
-        ):
-            if factor is None:
-                charged = _NOT_CHARGED
-            else:
-                charged = linked_factor(parameter, factor) if parameter else number_cell(own, factor)
-                charged += number_cell(cents, exposure * factor, f"E{at}*F{at}")
-            place = "" if row is None else f'<c s="{plain}"><v>{row}</v></c>'
-            yield (
-                f"{text[line]}{text[reference]}{text[description]}{text[currency]}{number_cell(given, exposure)}"
-                f"{charged}{file_name[file]}{place}"
-            )
 
     def fill_schedules(self) -> None:
         for sheet, schedule in zip(self._sheets, self._filed.graph.schedules, strict=True):

@@ -86,7 +86,7 @@ class Sheet:
     """A titled sheet, filled from the top. `columns` are (header, width); a leading > aligns a header right."""
 
     def __init__(self, book: Book, tab: str, title: str, columns: Sequence[tuple[str, float]]) -> None:
-        self._book, self.tab = book, tab
+        self._book, self.tab, self._quoted_tab = book, tab, quote_sheetname(tab)
         book.titles[tab] = title
         self._widths = [width for _, width in columns]
         self._lines: dict[int, int] = {}
@@ -112,7 +112,7 @@ class Sheet:
             page.repeat_rows(_HEADER_ROW)
 
     def address(self, column: int, row: int | None = None) -> str:
-        return f"{quote_sheetname(self.tab)}!{xl_rowcol_to_cell(self.row if row is None else row, column, True, True)}"
+        return f"{self._quoted_tab}!{xl_rowcol_to_cell(self.row if row is None else row, column, True, True)}"
 
     def header(self, names: Sequence[str]) -> None:
         for place, name in enumerate(names):
@@ -151,6 +151,11 @@ class Sheet:
         file = self._book.files.enter_context(SpooledTemporaryFile(1 << 20))  # noqa: SIM115
         self.row += spool(file, self.row + 1, rows)
         self._book.spooled[self.page.index] = file, self.row
+
+    def last_rows_from(self, xml: Path, count: int) -> None:
+        """The same, from a file of whole rows that begin at the next."""
+        self.row += count
+        self._book.spooled[self.page.index] = self._book.files.enter_context(xml.open("rb")), self.row
 
     def number(self, column: int, value: float, styles: str) -> None:
         self.page.write_number(self.row, column, value, self._book.format(styles))

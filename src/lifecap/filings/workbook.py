@@ -17,7 +17,7 @@ from lifecap.lines.dates import long_date
 
 
 def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, PrintedRows], evidence: Evidence) -> None:
-    """`details` holds the rows to print of each detail table. One with none gets no sheet."""
+    """`details` holds the rows to print of each detail table. One that it lacks gets no sheet."""
     draft = filed.status == "draft"
     with open_book(path, filed.title, filed.insurer, filed.valuation_date, filed.currency, draft=draft) as book:
         cover = Sheet(book, "Cover", "", [("", 32), ("", 64)])
@@ -27,9 +27,9 @@ def write_workbook(path: Path, filed: CapitalReturn, details: Mapping[str, Print
         _add_notes(book, filed, evidence)
         _add_declarations(book, filed)
         _add_reconciliation(book, filed, evidence)
-        calculation.add_parameters({name for rows in details.values() for name in rows.parameters if name})
+        calculation.add_parameters({name for rows in details.values() for name in rows.parameters})
         for detail in filed.details:
-            if details[detail.table]:
+            if detail.table in details:
                 calculation.add_detail(detail, details[detail.table], evidence.wording).page.set_tab_color(GREY)
         calculation.fill_schedules()
         _fill_summary(summary, filed, calculation)

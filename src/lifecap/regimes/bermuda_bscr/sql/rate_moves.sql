@@ -18,5 +18,5 @@ select
 from asset
 join bscr_shifts as move using (currency)
 left join holding_values as holding on holding.source_row = holding_row
-left join holding_results as result on (result.regime, result.run, result.source_row) = ($regime, move.run, holding_row)
+left join (from holding_results where regime = $regime) as result on result.run = move.run and result.source_row = holding_row
 left join reconciling_values as other on origin = 'reconciling' and other.source_row = asset.source_row

@@ -29,7 +29,7 @@ debt as (
     from market_positions as position
     join moves as move using (currency)
     left join (from holding_results where regime = 'solvency2') as result
-        on origin = 'holding' and (result.source_row, result.run) = (position.source_row, move.run)
+        on origin = 'holding' and result.source_row = position.source_row and result.run = move.run
     where is_credit
 )
 
