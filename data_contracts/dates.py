@@ -52,10 +52,10 @@ def read_dates(
     for written in texts:
         if any(unicodedata.category(each) == "No" for each in written[:60]):
             continue  # a footnote's raised figure, which normalising would turn into a digit
-        text = _WEEKDAY.sub("", " ".join(unicodedata.normalize("NFKC", written[:60]).lower().split()))
+        text, weekdays = _WEEKDAY.subn("", " ".join(unicodedata.normalize("NFKC", written[:60]).lower().split()))
         if text == _LAST_SERIAL[from_1904]:
             plain[written] = ("9999", 12, 31)
-        elif found := _SERIAL.fullmatch(text):
+        elif not weekdays and (found := _SERIAL.fullmatch(text)):
             serials[written] = int(found[1])
         elif found := _YEAR_FIRST.fullmatch(text):
             year, month, day = filter(None, found.group(1, 3, 4, 5, 7, 8))

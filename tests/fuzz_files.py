@@ -218,7 +218,7 @@ def _hold_settings(given, read, about):
             _hold_settings(*pair, about)
     elif isinstance(read, int | float) and not isinstance(read, bool):
         if isinstance(given, str):
-            size = _plain_setting(re.sub("bps?$", "", given))
+            size = _plain_setting(re.sub("bps?$", "", given.strip()))
             given = size / 10_000 if size and "bp" in given else size
         assert type(given) in (int, float) and math.isfinite(read) and math.isclose(given, read), f"{about} is {read}"
 

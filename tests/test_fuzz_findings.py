@@ -46,6 +46,11 @@ def test_a_footnotes_mark_is_no_digit_of_a_date():
     assert read.dates == {texts[-1]: date(2029, 10, 2)}
 
 
+def test_a_number_after_a_weekday_is_no_serial():
+    read = read_dates(["Mon, 14000", "47484"], "maturity_date", "day_first", date(2025, 12, 31))
+    assert read.dates == {"47484": date(2030, 1, 1)}
+
+
 def test_a_percentage_may_have_its_minus_sign_last(tmp_path):
     table = read_text(tmp_path, "curves", CURVE + "default,EUR,1,0.25%-\ndefault,EUR,2,-0.25%-\n")
     assert (table["rate"], table.errors) == ([-0.0025, None], [(3, "rate", "-0.25%-")])
