@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 
 from lifecap.close.findings import Refusal
 from lifecap.close.warehouse import FindingLog, Warehouse, quoted
 from lifecap.data_contracts.contract import Contract, contract, ledger_items
 from lifecap.data_contracts.folder import ExtractFolder
+from lifecap.data_contracts.grid import TEXT_SUFFIXES
 from lifecap.data_contracts.layouts.conversion import read_in_layout
 from lifecap.data_contracts.ratings import NOTCHES, SCALE
 from lifecap.data_contracts.reading import create_empty, read_table
@@ -15,6 +20,8 @@ from lifecap.data_contracts.review import report_unreviewed_accounts
 from lifecap.data_contracts.schemas import enforce
 
 RULES = Path(__file__).with_name("rules")
+_SLOW_TO_IMPORT = ("lifecap.data_contracts.expectations", "numba")
+_LONG_FILE = 20_000_000  # bytes
 
 
 def ingest(log: FindingLog, folder: ExtractFolder, extract: str) -> list[str]:
@@ -29,11 +36,13 @@ def ingest(log: FindingLog, folder: ExtractFolder, extract: str) -> list[str]:
     mapping = settings.mapping(extract)
     if not files:
         create_empty(warehouse, described, extract)
-    elif (
-        read_in_layout(log, described, paths, mapping, settings)
-        if mapping.layout
-        else read_table(log, described, paths, mapping, extract, settings)
-    ):
+        is_read = False
+    elif mapping.layout:
+        is_read = read_in_layout(log, described, paths, mapping, settings)
+    else:
+        with _importing_meanwhile(paths.values()):
+            is_read = read_table(log, described, paths, mapping, extract, settings)
+    if is_read:
         if extract in ("investments", "capital_instruments"):  # systems give a perpetual the last date there is
             warehouse.execute(f"update {extract} set maturity_date = null where maturity_date = date '9999-12-31'")
         enforce(log, described, extract)
@@ -53,6 +62,22 @@ def ingest(log: FindingLog, folder: ExtractFolder, extract: str) -> list[str]:
     if extract != "accounts":  # its items are copied into the ledger as they were given
         broaden(warehouse, described)
     return files
+
+
+@contextmanager
+def _importing_meanwhile(files: Collection[Path]) -> Iterator[None]:
+    """DuckDB numbers a long CSV file's rows on one core, so another can load what the next stages need.
+
+    Reading imports none of that, so the two threads can't meet in a half-loaded module.
+    """
+    with ThreadPoolExecutor(1) as apart:
+        with suppress(OSError):  # the reader reports it
+            if all(each.suffix.lower() in TEXT_SUFFIXES for each in files) and any(
+                each.stat().st_size > _LONG_FILE for each in files
+            ):
+                for module in _SLOW_TO_IMPORT:
+                    apart.submit(import_module, module)  # a failure shows when it is imported in earnest
+        yield
 
 
 def broaden(warehouse: Warehouse, described: Contract, table: str | None = None) -> None:

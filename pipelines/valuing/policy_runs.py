@@ -35,6 +35,7 @@ from lifecap.valuation.kernel.layout import ITEMS
 from lifecap.valuation.results import RUN_OFF
 
 _CHUNKS_AT_ONCE = 2
+_CHUNKS_AHEAD = 6  # enough to keep the kernel busy through one insert
 _ROWS_PER_INSERT = 1_000_000
 
 
@@ -76,7 +77,7 @@ def _on_this_machine(chunks: Iterator[Chunk]) -> Iterator[ChunkResults]:
     try:
         for chunk in chunks:
             tasks.append(pool.submit(project_chunk, chunk))
-            if len(tasks) > _CHUNKS_AT_ONCE:
+            if len(tasks) > _CHUNKS_AHEAD:
                 yield tasks.popleft().result()
         while tasks:
             yield tasks.popleft().result()
