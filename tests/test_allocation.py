@@ -159,6 +159,14 @@ def test_each_view_of_each_regime_adds_up_with_nothing_unnamed(close):
         assert view == "risk" or sum(each.own for each in shares) <= 3
 
 
+def test_totals_by_set_give_the_allocation_of_the_policies_one_by_one(close):
+    by_set = table(close.warehouse)
+    allocate(
+        close.warehouse, [replace(close.filed, details=[replace(each, grouped=False) for each in close.filed.details])]
+    )
+    assert table(close.warehouse) == {view: approx(shares) for view, shares in by_set.items()}
+
+
 def test_each_regimes_derivatives_agree_with_finite_differences(close):
     filed, draw = close.filed, random.Random(1)
     standing = REGIMES[filed.regime].standing(filed)

@@ -2,6 +2,7 @@
 
 import json
 import random
+import shutil
 from datetime import date
 
 import duckdb
@@ -25,8 +26,10 @@ from lifecap.pipelines.commands import progress
 from lifecap.pipelines.stages import STAGES, printed_details
 from lifecap.pipelines.store import sha256
 from lifecap.pipelines.working_folder import open_close
+from lifecap.regimes.jamaica import JAMAICA
+from lifecap.regimes.licat import figures
 
-from support import edit, publish, published_lines, read_csv
+from support import ROOT, edit, publish, published_lines, read_csv
 
 
 @pytest.mark.parametrize("whole", [False, True])
@@ -200,3 +203,15 @@ def test_what_cannot_spill_is_tried_again_with_more_memory_unless_the_user_set_t
 def test_explain_shows_a_row_that_comes_from_no_file():
     row = dict.fromkeys(("source_file", "source_row", "reference", "factor")) | {"description": "Tax", "exposure": 5}
     assert list(explanation._rows(Expression("total"), 1, [row])) == ["no one file: Tax: 5.00"]
+
+
+def test_sets_give_the_same_figures_a_few_at_a_time(tmp_path, monkeypatch):
+    folder = shutil.copytree(ROOT / "tests" / "closes" / "jamaica", tmp_path / "extracts")
+    (folder / "expected.csv").unlink()
+    with open_close(ExtractFolder(folder), tmp_path / "results", STAGES) as close:
+        close.bring_up_to_date("jamaica")
+        at_once = close.warehouse.rows("from jamaica_insurance order by all")
+        monkeypatch.setattr(figures, "_ROWS_AT_ONCE", 1)
+        JAMAICA.compute(close.context(JAMAICA))
+        assert close.warehouse.count("risk_members") > 1
+        assert close.warehouse.rows("from jamaica_insurance order by all") == at_once

@@ -100,7 +100,7 @@ class Rerun:
             with Warehouse(Path(file)) as own, own.undone():
                 return self._return(name, own)
 
-        with ThreadPoolExecutor(os.cpu_count()) as threads:
+        with ThreadPoolExecutor(2 * (os.cpu_count() or 1)) as threads:
             return dict(zip(self.base, threads.map(compute, self.base), strict=True))
 
     def _bring_up_to_date(self, changed: Iterable[str]) -> None:
@@ -123,7 +123,7 @@ class Rerun:
             findings = [*(Finding(*row) for row in lacking), *regime.refusals(context)]
             if errors := [finding for finding in findings if finding.severity == "error"]:
                 raise Refusal(*errors)
-            return regime.compute(replace(self.close.context(regime), warehouse=warehouse))
+            return regime.compute(replace(self.close.context(regime), warehouse=warehouse, keep_policies=False))
         except Refusal as refusal:
             return refusal
 

@@ -59,34 +59,65 @@ def _across(query: Path, selected: Sequence[str]) -> str:
 
 
 def set_totals(warehouse: Warehouse, detail: Detail) -> str:
-    """The name of a temporary table. It is made once for all the filings, and dropped when the detail is made again."""
-    query = (_HERE / "set_totals.sql").read_text(encoding="utf-8")
-    warehouse.execute(f"create temp table if not exists {detail.table}_by_set as\n{query}", {"detail": detail.table})
+    """The name of a temporary table. `classify` makes it, and so it is made here only on a later connection."""
+    if not warehouse.rows("from duckdb_tables() where temporary and table_name = $name", {"name": _by_set(detail)}):
+        _describe_policies(warehouse)
+        _add_up_by_set(warehouse, detail, f"from {detail.table}")
+    return _by_set(detail)
+
+
+def _by_set(detail: Detail) -> str:
     return f"{detail.table}_by_set"
 
 
+def _describe_policies(warehouse: Warehouse) -> None:
+    warehouse.create("policy_descriptions", _HERE / "policy_descriptions.sql", temp=True)
+
+
+def _add_up_by_set(warehouse: Warehouse, detail: Detail, rows: str, values: Mapping[str, Any] | None = None) -> None:
+    warehouse.create(_by_set(detail), _around("set_totals.sql", rows), values, temp=True)
+
+
+def _around(template: str, rows: str) -> str:
+    return (_HERE / template).read_text(encoding="utf-8").replace("/* rows */", rows)
+
+
 def classify(
-    warehouse: Warehouse, parameters: Parameters, regime: str, details: Iterable[Detail], values: Mapping[str, Any]
+    warehouse: Warehouse,
+    parameters: Parameters,
+    regime: str,
+    details: Iterable[Detail],
+    values: Mapping[str, Any],
+    *,
+    keep_policies: bool = True,
 ) -> Inputs:
-    """Create the detail tables. A row with no factor of its own takes the parameter named like its line."""
+    """Create the detail tables. A row with no factor of its own takes the parameter named like its line.
+
+    One that prints by set also gets its `set_totals`. Without `keep_policies`, it gets only those.
+    """
     factors = parameters.numbers()
     values = {**values, "factor_names": list(factors), "factors": list(factors.values())}
-    template = (_HERE / "detail.sql").read_text(encoding="utf-8")
+    _describe_policies(warehouse)
     totals = {}
     for detail in details:
         file = _HERE / regime / "sql" / f"{detail.table.removeprefix(f'{regime}_')}.sql"
-        warehouse.create(detail.table, template.replace("/* rows */", file.read_text(encoding="utf-8")), values)
+        rows = _around("detail.sql", file.read_text(encoding="utf-8"))
+        if keep_policies or not detail.grouped:
+            warehouse.create(detail.table, rows, values)
+            rows = f"from {detail.table}"
+        else:
+            warehouse.execute(f"drop table if exists {detail.table}")
         if detail.grouped:
-            warehouse.execute(f"drop table if exists temp.{detail.table}_by_set")
-        for found in warehouse.records(
-            f"""select line, min(scope) as scope, exact_sum(exposure) as exposure, exact_sum(charge) as charge,
-                list(distinct parameter) as parameters,
-                min((source_file, source_row)) filter (exposure is null or not isfinite(exposure)) as unvalued
-            from {detail.table} group by line order by line"""
-        ):
+            _add_up_by_set(warehouse, detail, rows, values)
+            rows = f"from {_by_set(detail)}"
+        else:
+            rows = (
+                f"select *, if(exposure is null, {{'file': source_file, 'row': source_row}}, null) as unvalued {rows}"
+            )
+        for found in warehouse.records(_around("line_totals.sql", rows)):
             if found["unvalued"]:
                 message = f"could not be valued for the line {found['line']}. Correct what the findings say of it."
-                raise Refusal(Finding(message, *found["unvalued"]))
+                raise Refusal(Finding(message, *found["unvalued"].values()))
             for name in filter(None, found["parameters"]):
                 parameters.get(name)  # so that the return lists it
             totals[detail.table, found["line"]] = found

@@ -39,6 +39,7 @@ class Context(Generic[Chosen]):
     settings: Settings
     parameters: Parameters
     elections: Chosen
+    keep_policies: bool = True  # whether details list each policy, which takes longer than the figures need
     _done: dict[Any, Any] = field(default_factory=dict, repr=False)
 
     def once(self, work: Callable[[Context[Chosen]], Found]) -> Found:
@@ -89,7 +90,8 @@ class Regime(Generic[Elections]):
         if "policy_results" in self.reads:
             context.warehouse.define(_HERE / "macros.sql")
         outline = self.prepare(context) if self.prepare else None
-        inputs = classify(context.warehouse, context.parameters, self.name, self.details, self.bindings(context))
+        given = (context.warehouse, context.parameters, self.name, self.details, self.bindings(context))
+        inputs = classify(*given, keep_policies=context.keep_policies)
         inputs = replace(inputs, outline=outline)
         graph = self.lines(inputs, context.parameters, context.elections)
         taken = {(leaf.detail, leaf.name) for each in graph.lines.values() for leaf in each.expression.leaves()}

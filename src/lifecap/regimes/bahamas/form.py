@@ -99,7 +99,8 @@ def _proofs(context: Context[Elections], amounts: Mapping[str, float]) -> Iterat
                 as capital,
             (select exact_sum(exposure) from bahamas_capital) as classed_capital,
             (select count(*) from policies) as policies,
-            (select count(*) from bahamas_mortality where source_file in (select source_file from policies))
+            (select exact_sum(count) from bahamas_mortality_by_set
+                where source_file in (select source_file from policy_descriptions))
                 as classed_policies"""
     )[0]
 

@@ -14,6 +14,7 @@ from lifecap.regimes.canada_licat.buffer.method import ALL_REGIONS, Canadian
 from lifecap.regimes.canada_licat.buffer.preparation import measured, regional_scenarios, reinsurance
 from lifecap.regimes.canada_licat.buffer.sets import risks_of, set_lines
 from lifecap.regimes.canada_licat.elections import Elections
+from lifecap.regimes.canada_licat.outline import Reinsurance
 from lifecap.regimes.licat.risk_sets import Risks
 from lifecap.regimes.licat.shocks import level_shocks, risk_runs, shocks
 from lifecap.regimes.regime import Context
@@ -69,7 +70,9 @@ def second_runs(context: Context[Elections], policies: PolicySet) -> list[Run]:
 
 
 def _level_factors(context: Context[Elections]) -> dict[str, float]:
-    graph, (outline, inputs) = Graph(), measured(context, place_in_blocks(context, context.elections.participating, ()))
+    graph, placed = Graph(), place_in_blocks(context, context.elections.participating, ())
+    registered = context.once(reinsurance).registered  # they rest on no other netting
+    outline, inputs = measured(context, placed, Reinsurance(registered, registered))
     try:
         set_lines(graph, inputs, Canadian(context.parameters), context.elections, outline)
     except Refusal:

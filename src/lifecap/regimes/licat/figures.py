@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +16,7 @@ from lifecap.regimes.regime import Context
 from lifecap.valuation.runs import BASE_RUN
 
 SQL = Path(__file__).with_name("sql")
+_ROWS_AT_ONCE = 4_000_000  # policy rows, whose expected claims then fit in memory
 _MEMBER_COLUMNS = {
     "member": "integer",
     "prefix": "varchar",
@@ -54,10 +55,27 @@ def measure(context: Context[Any], method: Method, sets: Sequence[RiskSet], nett
     rows = [(number, *key, *facts) for number, (key, facts) in enumerate(members.items())]
     warehouse.create_from_rows("risk_members", _MEMBER_COLUMNS, rows, temp=True)
     query, values = on_policy_figures(SQL / "risk_figures.sql"), bindings(context, method)
+    sizes = {row["set_id"]: row["policy_rows"] for each in sets for row in each.members}
     with right_sides_in_memory(warehouse):
-        warehouse.create("risk_figures", query, values, temp=True)
+        for first, last in _batches([sizes[set_id] for _, set_id in members]):
+            values |= {"first_member": first, "last_member": last}
+            if first:
+                warehouse.execute(f"insert into risk_figures\n{query}", values)
+            else:
+                warehouse.create("risk_figures", query, values, temp=True)
     totals = warehouse.records("select line, exact_sum(exposure) as exposure from risk_figures group by line")
     return Inputs({(method.detail.table, each["line"]): each for each in totals})
+
+
+def _batches(sizes: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """The first and last of each, by their places. There is always one."""
+    first, rows = 0, 0
+    for place, size in enumerate(sizes):
+        if rows and rows + size > _ROWS_AT_ONCE:
+            yield first, place - 1
+            first, rows = place, 0
+        rows += size
+    yield first, len(sizes) - 1
 
 
 def on_policy_figures(query: Path) -> str:
@@ -67,8 +85,10 @@ def on_policy_figures(query: Path) -> str:
 
 
 def bindings(context: Context[Any], method: Method) -> dict[str, Any]:
-    morbid = context.warehouse.scalar("select count(cover) from risk_members")
+    morbid, members = context.warehouse.rows("select count(cover), count(*) from risk_members")[0]
     return {
+        "first_member": 0,
+        "last_member": members - 1,
         "regime": method.regime,
         "unshocked": UNSHOCKED,
         "by_policy": list(BY_POLICY),

@@ -1,6 +1,6 @@
 -- One row per policy row, in the reporting currency and net of reinsurance: what Schedules VII and VIII ask of it.
--- It is a macro, so that a query works out only the rows and columns that it reads.
-create temp macro bscr_policies(valuation_date) as table
+-- It is a macro, so that a query works out only the rows and columns that it reads. Only if `valued` has it best estimates.
+create temp macro bscr_policies(valuation_date, valued) as table
 select
     source_file, source_row, policy_id as reference, product, currency, placed.* exclude (product, region, block, currency, future),
     kind, future, disabled_date is not null as on_claim, guaranteed_months, net_sum_assured, net_cash_value, "count",
@@ -13,7 +13,7 @@ select
     future or 12 * coalesce(deferral_years, 0) > duration_months as deferred,
     youngest_at_issue + if(deferred, coalesce(deferral_years, 0), duration_months // 12) as age
 from net_amount_at_risk
-left join net_liabilities('bermuda_bscr', 'best_estimate') as result using (source_row)
+left join (from net_liabilities('bermuda_bscr', 'best_estimate') where valued) as result using (source_row)
 left join (
     select source_row, guaranteed_value, survivor_share, second_issue_age, deferral_years
     from policies

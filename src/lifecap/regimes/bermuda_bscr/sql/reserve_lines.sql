@@ -3,7 +3,7 @@ with reserve as not materialized (
     select
         source_file, source_row, reference, product, description, currency, set_id, line, on_claim, deferred, age,
         best_estimate as value
-    from bscr_policies($valuation_date)
+    from bscr_policies($valuation_date, true)
 
     union all by name
 

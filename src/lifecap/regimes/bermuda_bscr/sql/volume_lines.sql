@@ -9,7 +9,7 @@ with in_force as not materialized (
             else net_cash_value
         end as funded,
         if(adjustable, 'adjustable', 'fixed') as row_of_table
-    from bscr_policies($valuation_date)
+    from bscr_policies($valuation_date, $less_reserve)
     where not future and not on_claim
 ),
 

@@ -72,20 +72,19 @@ def reinsurance(context: Context[Any]) -> Reinsurance:
     return Reinsurance(registered, everything, with_each)
 
 
-def measured(context: Context[BufferElections], placed: list[Block]) -> tuple[Outline, Inputs]:
+def measured(context: Context[BufferElections], placed: list[Block], treaties: Reinsurance) -> tuple[Outline, Inputs]:
     """The sets, and their figures from the runs that have been made."""
     elections, method = context.elections, Canadian(context.parameters)
     sets = risk_sets(
         context.warehouse, partial(risks_of, parameters=context.parameters, elections=elections), elections.adjustable
     )
-    treaties = context.once(reinsurance)
     dollar = context.warehouse.scalar("select rate from exchange_rates where currency = 'CAD'")
     return Outline(placed, sets, (), treaties, dollar), measure(context, method, sets, treaties.nettings)
 
 
 def prepare(context: Context[Elections], *, marginal_for_all: bool) -> Outline:
     warehouse, method, elections = context.warehouse, Canadian(context.parameters), context.elections
-    outline, inputs = measured(context, context.once(blocks))
+    outline, inputs = measured(context, context.once(blocks), context.once(reinsurance))
     if not warehouse.scalar("select count(*) from reinsurer_balances where reinsurer is null"):
         named = {each: netting for each, netting in outline.reinsurance.with_each.items() if each.name}
         outline = replace(outline, reinsurance=replace(outline.reinsurance, with_each=named))

@@ -1,13 +1,15 @@
 -- What a query on the policies' figures starts with. `own_figures` has one row per policy row and netting, with a null
 -- for a figure that it lacks. `policy_changes` has one per figure that comes from a run which is kept by policy.
-with ceded as (
+with members as (from risk_members where member between $first_member and $last_member),
+
+ceded as (
     select
         member, source_row,
         exact_sum(ceded_sum_assured) as ceded_sum_assured,
         exact_sum(ceded_reserve) as ceded_reserve,
         share_sum(if(treaty_kind = 'yrt', 0, share)) as coinsured
     from ceded_policies
-    join risk_members using (set_id)
+    join members using (set_id)
     where list_contains(counted, treaty_id)
     group by all
 ),
@@ -15,7 +17,7 @@ with ceded as (
 expected as (
     select member, source_row, net as expected_claims
     from (from policy_results where regime = $regime and measure = 'next_year_claims') as result
-    join risk_members on risk_members.set_id = result.set_id and run = $unshocked || run_suffix
+    join members on members.set_id = result.set_id and run = $unshocked || run_suffix
 ),
 
 timed as not materialized (
@@ -43,7 +45,7 @@ policy as (
         mortality and policy.count > 0 as has_lives
     from timed as policy
     join (
-        from risk_members
+        from members
         join (select set_id, product, region, block, currency, future from policy_sets) using (set_id)
         where mortality or cover is not null
     ) using (product, region, block, currency, future)
@@ -73,7 +75,7 @@ own_figures as (
 -- Those of other regimes and runs are dropped before they are joined, since they are most of a long table.
 shocked_runs as (
     select member, set_id, run, base, left(run, length(run) - length(run_suffix)) as shock, mortality, cover
-    from risk_members
+    from members
     join valuation_runs using (set_id)
     where regime = $regime and base = $unshocked || run_suffix and run <> base and not guarantee
 ),

@@ -1,7 +1,7 @@
 -- One row per figure and set of policies. The row that it names is the first of them, or that of the insurer's own model.
 with set_totals as (
     select prefix, set_id, run_suffix, statement_run, mortality, guarantee, run, measure, net, source_file, source_row
-    from risk_members
+    from members
     join set_results using (set_id)
     where regime = $regime and measure = if(guarantee, 'guarantees', 'liability')
 ),
@@ -40,7 +40,7 @@ of_policies as (
         union all
         select member, figure, exact_sum(amount), min(source_row), count(*) from policy_changes group by all
     ) as totals
-    join risk_members using (member)
+    join members using (member)
     where counted_rows > 0
 )
 
