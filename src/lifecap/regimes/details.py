@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from lifecap.close.warehouse import Warehouse
 
 _HERE = Path(__file__).parent
+_AS_ROWS = "line, source_file, source_row, description, exposure::double as exposure, charge::double as charge"
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,8 @@ def across_details(query: Path, tables: Sequence[str]) -> str:
 
 def across_totals(warehouse: Warehouse, query: Path, details: Sequence[Detail]) -> str:
     """The same, for a query that only adds up amounts by holder, and so needs no policy on its own."""
-    columns = "line, source_file, source_row, description, exposure::double as exposure, charge::double as charge"
     tables = (set_totals(warehouse, each) if each.grouped else each.table for each in details)
-    return _across(query, [f"{columns} from {table}" for table in tables])
+    return _across(query, [f"{_AS_ROWS} from {table}" for table in tables])
 
 
 def _across(query: Path, selected: Sequence[str]) -> str:
@@ -93,7 +93,7 @@ def classify(
 ) -> Inputs:
     """Create the detail tables. A row with no factor of its own takes the parameter named like its line.
 
-    One that prints by set also gets its `set_totals`. Without `keep_policies`, it gets only those.
+    One that prints by set also gets its `set_totals`. Without `keep_policies`, those are all its rows.
     """
     factors = parameters.numbers()
     values = {**values, "factor_names": list(factors), "factors": list(factors.values())}
@@ -105,11 +105,11 @@ def classify(
         if keep_policies or not detail.grouped:
             warehouse.create(detail.table, rows, values)
             rows = f"from {detail.table}"
-        else:
-            warehouse.execute(f"drop table if exists {detail.table}")
         if detail.grouped:
             _add_up_by_set(warehouse, detail, rows, values)
             rows = f"from {_by_set(detail)}"
+            if not keep_policies:
+                warehouse.create(detail.table, f"select {_AS_ROWS} {rows}")
         else:
             rows = (
                 f"select *, if(exposure is null, {{'file': source_file, 'row': source_row}}, null) as unvalued {rows}"

@@ -71,7 +71,7 @@ select
     true
 where $future_may_be_assumed and $future_may_be_direct
     and (
-        exists (from canada_licat_negative_reserves_by_set where line = 'negative_reserves.future')
+        exists (from canada_licat_negative_reserves where line = 'negative_reserves.future')
         or exists (from policy_cessions where future and ceded_reserve <> 0 and not $is_branch)
     )
 

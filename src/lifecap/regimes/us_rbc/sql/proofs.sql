@@ -23,7 +23,7 @@ select unnest([
     {
         'label': 'The classes of reserves add up to the ledger''s policy liabilities',
         'expected': ledger_total.reserves - untied.reserves,
-        'found': (select exact_sum(exposure) from us_rbc_reserves_by_set)
+        'found': (select exact_sum(exposure) from us_rbc_reserves)
     },
     {
         'label': 'Capital and what is not capital add up to the rest of the ledger',
