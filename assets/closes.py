@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+from contextlib import AbstractContextManager
 from typing import Any, Protocol
 
 import dagster as dg
@@ -14,6 +16,8 @@ RESOURCE = "closes"
 
 class WorkingClose(Protocol):
     def materialize(self, name: str) -> tuple[Outcome, bool]: ...
+
+    def running_ahead(self, names: Collection[str]) -> AbstractContextManager[None]: ...
 
     def bring_up_to_date(self, name: str) -> Outcome: ...
 

@@ -6,7 +6,7 @@ from typing import Any
 import dagster as dg
 
 from lifecap.assets.checks import check_result, regime_check, template_check
-from lifecap.assets.closes import RESOURCE, as_failure, working_close
+from lifecap.assets.closes import RESOURCE, WorkingClose, as_failure, working_close
 from lifecap.close.findings import Refusal
 from lifecap.close.stage import TEMPLATES, VALIDATION, Outcome, Stage
 from lifecap.data_contracts.contract import EXTRACTS, contract
@@ -42,21 +42,27 @@ def group_assets(group: str, stages: Sequence[Stage], partitions: dg.PartitionsD
     def assets(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         try:
             close = working_close(context)
-            for stage in stages:
-                if dg.AssetKey(stage.name) in context.selected_asset_keys:
-                    outcome, ran = close.materialize(stage.name)
-                    metadata = dict(_metadata(stage, outcome), recomputed=ran)
-                    yield dg.MaterializeResult(asset_key=stage.name, metadata=metadata)
-                if stage.regime and regime_check(stage.name).key in context.selected_asset_check_keys:
-                    yield check_result(regime_check(stage.name), close.findings_of(regime=stage.regime))
-                if stage.has_templates and template_check(stage.name).key in context.selected_asset_check_keys:
-                    ran = close.bring_up_to_date(stage.name).checks.get(TEMPLATES, True) is not None
-                    failed = close.findings_of(regime=stage.regime, check=TEMPLATES)
-                    yield check_result(template_check(stage.name), failed, ran=ran)
+            with close.running_ahead([key.to_user_string() for key in context.selected_asset_keys]):
+                for stage in stages:
+                    yield from _results(context, close, stage)
         except Refusal as refusal:
             raise as_failure(refusal) from None
 
     return assets
+
+
+def _results(
+    context: dg.AssetExecutionContext, close: WorkingClose, stage: Stage
+) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
+    if dg.AssetKey(stage.name) in context.selected_asset_keys:
+        outcome, ran = close.materialize(stage.name)
+        yield dg.MaterializeResult(asset_key=stage.name, metadata=dict(_metadata(stage, outcome), recomputed=ran))
+    if stage.regime and regime_check(stage.name).key in context.selected_asset_check_keys:
+        yield check_result(regime_check(stage.name), close.findings_of(regime=stage.regime))
+    if stage.has_templates and template_check(stage.name).key in context.selected_asset_check_keys:
+        ran = close.bring_up_to_date(stage.name).checks.get(TEMPLATES, True) is not None
+        failed = close.findings_of(regime=stage.regime, check=TEMPLATES)
+        yield check_result(template_check(stage.name), failed, ran=ran)
 
 
 def _metadata(stage: Stage, outcome: Outcome) -> Iterator[tuple[str, Any]]:

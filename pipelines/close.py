@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import json
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import asdict
 from datetime import date
+from functools import partial
+from itertools import dropwhile, takewhile
 from typing import Any
 
 from lifecap.close.findings import Finding, Refusal
@@ -26,6 +29,7 @@ from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import Lock
 from lifecap.pipelines.control.restatement import Restatement
 from lifecap.pipelines.input_hashes import InputHashes
+from lifecap.pipelines.running_ahead import RunningAhead
 from lifecap.pipelines.store import Results, Version, sha256
 from lifecap.regimes.regime import Context, Regime
 
@@ -59,6 +63,7 @@ class Close:
         self.on_progress: Callable[[str, int, int], None] = lambda subject, done, whole: None  # within a stage
         self.failure: BaseException | None = None  # the first, which Dagster would otherwise keep to itself
         self._hashes = hashes or InputHashes(folder)
+        self._ahead = RunningAhead()
         self._fresh: set[str] = set()
         self._records = {name: record for name, *record in warehouse.rows("from stages")}
         self._begun = {name for (name,) in warehouse.rows("select stage from findings union select stage from headers")}
@@ -177,15 +182,53 @@ class Close:
 
     def _run(self, stage: Stage) -> tuple[str, Outcome]:
         fingerprint = self.fingerprint(stage.name)
-        # The record goes first and comes back last, so a stage that is cut short is run again.
-        self._forget(self._downstream(stage.name))
-        self._begun.add(stage.name)
-        if self._left_out(stage):
-            return _LEFT_OUT + fingerprint, Outcome({"status": "stale"})
-        outcome = stage.run(self)
+        if stage.name not in self._ahead:
+            self._begin(stage)
+            if self._left_out(stage):
+                return _LEFT_OUT + fingerprint, Outcome({"status": "stale"})
+        self._run_ahead_from(stage)
+        outcome = self._ahead.outcome(stage.name) if stage.name in self._ahead else stage.run(self)
         if stage.name in RULED_STAGES:
             apply_rulings(self.warehouse, {stage.name, *self._records})
         return fingerprint, outcome
+
+    def _begin(self, stage: Stage) -> None:
+        """The record goes first and comes back last, so a stage that is cut short is run again."""
+        self._forget(self._downstream(stage.name))
+        self._begun.add(stage.name)
+
+    @contextmanager
+    def running_ahead(self, names: Collection[str]) -> Iterator[None]:
+        """These stages are about to be materialized in order, so some may begin before their turn."""
+        self._ahead = RunningAhead(names if len(self.chosen) > 1 else ())
+        try:
+            yield
+        finally:
+            self.stop_running_ahead()
+
+    def stop_running_ahead(self) -> None:
+        ahead, self._ahead = self._ahead, RunningAhead()
+        ahead.stop()
+
+    def _run_ahead_from(self, first: Stage) -> None:
+        """Begin what can be begun, up to the next stage that needs the database to itself."""
+        neighbours = takewhile(
+            lambda each: each.runs_ahead, dropwhile(lambda each: each != first, self.stages.values())
+        )
+        due = [
+            stage
+            for stage in neighbours
+            if stage.name in self._ahead.wanted
+            and stage.name not in self._ahead
+            and all(map(self.is_fresh, stage.deps))
+            and not (self.is_fresh(stage.name) or self._left_out(stage))
+        ]
+        for stage in due:
+            self._begin(stage)
+        for stage in due:
+            apart = copy.copy(self)
+            apart.warehouse, apart._records = self.warehouse.another(), dict(self._records)
+            self._ahead.begin(stage.name, partial(stage.run, apart), apart.warehouse)
 
     def forget_failed_readings(self) -> None:
         """A file that was locked, or had no room to be unpacked, has the same hash now that it can be read."""

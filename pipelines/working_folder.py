@@ -80,6 +80,7 @@ def open_close(
             try:
                 yield close
             finally:
+                close.stop_running_ahead()  # Dagster may drop a step without ending it
                 # Damage may show only when a table is read.
                 if close.failure and is_of_duckdb(close.failure) and not advice_on(close.failure):
                     with suppress(OSError):

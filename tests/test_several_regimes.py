@@ -1,12 +1,17 @@
 """One close under several regimes. They share a database and one pass over the policies, yet stay apart."""
 
+import errno
 import shutil
+import threading
+import time
+from dataclasses import replace
 
 import openpyxl
 import pytest
 from pytest import approx
 
 from lifecap.lines.expression import evaluate
+from lifecap.pipelines.stages import STAGES
 from lifecap.pipelines.store import return_from_json
 from lifecap.regimes.registry import REGIMES
 
@@ -40,6 +45,37 @@ def test_all_are_published_and_canada_is_as_it_is_alone(results):
     # Two pairs of regimes measure the same thing.
     assert lines["solvency2", "best_estimate"] == approx(lines["bermuda_bscr", "best_estimate"])
     assert lines["jamaica", "set.term.variance"] == approx(lines["canada_licat", "set.term.variance"])
+
+
+def test_stages_that_run_side_by_side_stop_together_and_publish_the_same_bytes(results, tmp_path, monkeypatch, lifecap):
+    """`results` were made one stage after another."""
+    extracts, begun, ended = results.parents[1] / "extracts", threading.Event(), []
+
+    def fails(close):
+        assert begun.wait(60)
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    def goes_on(close):
+        begun.set()
+        try:
+            for _ in range(6000):
+                close.warehouse.scalar("select 1")
+                time.sleep(0.01)
+        except KeyboardInterrupt:
+            ended.append("jamaica")
+            raise
+
+    with monkeypatch.context() as patch:
+        for name, run in (("bahamas", fails), ("jamaica", goes_on)):
+            patch.setitem(STAGES, name, replace(STAGES[name], run=run))
+        status, _, said = lifecap("run", extracts, "--out", tmp_path)
+    assert (status, ended) == (1, ["jamaica"]) and "The disk is full" in said
+
+    assert lifecap("run", extracts, "--out", tmp_path)[0] == 0
+    [made] = tmp_path.glob("*/*/versions/1")
+    names = [file.name for file in (results / "versions" / "1").iterdir() if file.suffix in (".csv", ".xlsx", ".html")]
+    assert len(names) > 12
+    assert [name for name in names if (made / name).read_bytes() != (results / name).read_bytes()] == []
 
 
 def test_each_column_adds_up_to_its_supervisors_target(results):

@@ -50,5 +50,6 @@ STAGES = [
         "One row per regime, view and risk, product, asset class or holding. Each view adds up to required capital.",
         _allocate,
         deps=tuple(REGIMES),
+        runs_ahead=True,
     )
 ]

@@ -86,6 +86,7 @@ STAGES = [
             f"{name}.xlsx: the return, with live formulas.",
             partial(_write_return, name),
             (name,),
+            runs_ahead=True,
         )
         for name in REGIMES
     ),
@@ -96,6 +97,7 @@ STAGES = [
         _write_report,
         deps=(*REGIMES, ALLOCATION, *ANALYSES, *_REPORTED, "policy_results", VALIDATION),
         inputs=_report_inputs,
+        runs_ahead=True,
     ),
 ]
 FILINGS = (*(stage.name for stage in STAGES), ALLOCATION, *ANALYSES)  # the stages whose files are published

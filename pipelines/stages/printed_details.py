@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 from lifecap.close.files import scratch_folder
 from lifecap.close.warehouse import Warehouse
@@ -50,13 +51,15 @@ def printed_records(detail: Detail, records: Sequence[Record]) -> Iterator[dict[
 
 @contextmanager
 def _printing(warehouse: Warehouse) -> Iterator[Path]:
-    warehouse.connection.create_function("text_cell", text_cell.__wrapped__, ["integer", "varchar"], "varchar")
+    function = f"text_cell_{uuid4().hex}"  # all connections share these, and another may be printing too
+    warehouse.connection.create_function(function, text_cell.__wrapped__, ["integer", "varchar"], "varchar")
     try:
+        warehouse.execute(f"create or replace temp macro text_cell(style, text) as {function}(style, text)")
         warehouse.define(CELL_MACROS)
         with scratch_folder() as scratch:
             yield scratch
     finally:
-        warehouse.connection.remove_function("text_cell")
+        warehouse.connection.remove_function(function)
 
 
 def _of_table(warehouse: Warehouse, detail: Detail, folder: Path, scratch: Path) -> PrintedRows:

@@ -75,6 +75,7 @@ STAGES = [
         inputs=lambda close: close.restatement,
         regime=regime.name,
         has_templates=regime.template_proofs is not None,
+        runs_ahead=True,
     )
     for regime in REGIMES.values()
 ]

@@ -85,6 +85,7 @@ STAGES = [
         f"{_FILE}: best estimates against booked reserves, each run's result, cash flows and run-off.",
         _write,
         deps=("policy_results",),
+        runs_ahead=True,
         inputs=lambda close: close.settings.name,
     )
 ]

@@ -35,3 +35,4 @@ class Stage:
     has_templates: bool = False
     needs_valid_data: bool = True
     skippable: bool = True
+    runs_ahead: bool = False  # whether it may begin before its turn, on a connection of its own

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import copy
 import shutil
 import tempfile
 import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -40,14 +41,31 @@ def literal(text: str | Path) -> str:
 class Warehouse:
     def __init__(self, file: Path | None = None, *, read_only: bool = False) -> None:
         self.connection = duckdb.connect(file or ":memory:", read_only=read_only, config=_OFFLINE)
-        CONNECTIONS.add(self.connection)
-        self.connection.execute("set enable_progress_bar = false")
         self._file = file
+        self._start()
         self._bound_memory(spills_beside=file is not None and not read_only)
-        self._defined: set[Path] = set()
-        self.define(Path(__file__).with_name("macros.sql"))
         if not read_only:
             self.execute(Path(__file__).with_name("warehouse.sql"))
+
+    def _start(self) -> None:
+        CONNECTIONS.add(self.connection)
+        self.connection.execute("set enable_progress_bar = false")
+        self._abandoned = False
+        self._defined: set[Path] = set()
+        self.define(Path(__file__).with_name("macros.sql"))
+
+    def another(self) -> Warehouse:
+        """A connection for another thread. It shares the tables and the memory, but not what is temporary."""
+        other = copy.copy(self)
+        other.connection = self.connection.cursor()
+        other._start()
+        return other
+
+    def abandon(self) -> None:
+        """From another thread: end its query, and refuse any more."""
+        self._abandoned = True
+        with suppress(duckdb.ConnectionException):  # it has finished
+            self.connection.interrupt()
 
     def _bound_memory(self, *, spills_beside: bool) -> None:
         """Left alone, DuckDB takes most of the machine's, and spills into a published version or the current folder."""
@@ -77,6 +95,8 @@ class Warehouse:
         for statement in _parsed(_text(query)):
             bound = {name: values[name] for name in statement.named_parameters} if values else None
             while True:
+                if self._abandoned:
+                    raise KeyboardInterrupt
                 try:
                     self.connection.execute(statement, bound)
                     break
@@ -188,12 +208,12 @@ class Warehouse:
             shutil.copyfile(source, file)
         finally:
             self.execute(f"attach {literal(source)} as {name}; use {name}; detach meanwhile")
-        with duckdb.connect(file, config=_OFFLINE) as copy:
-            for (view,) in copy.execute("select view_name from duckdb_views() where not internal").fetchall():
-                copy.execute(f"drop view {quoted(view)}")
+        with duckdb.connect(file, config=_OFFLINE) as copied:
+            for (view,) in copied.execute("select view_name from duckdb_views() where not internal").fetchall():
+                copied.execute(f"drop view {quoted(view)}")
             for table in leaving_out:
-                copy.execute(f"drop table if exists {quoted(table)}")
-            copy.execute("checkpoint")  # closing would do it too, but keeps quiet about a full disk
+                copied.execute(f"drop table if exists {quoted(table)}")
+            copied.execute("checkpoint")  # closing would do it too, but keeps quiet about a full disk
 
 
 class FindingLog:
