@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
+from lifecap.pipelines.analysis.control_totals import ACCRUED, control_totals, interest_is_in_investments
 from lifecap.pipelines.analysis.movement.between import BASIS, SQL, Between
 from lifecap.pipelines.analysis.movement.ledger import ROUNDING, Account, Ledger
 
@@ -33,8 +34,7 @@ class Bookkeeper:
     def __init__(self, between: Between) -> None:
         self._between, self._warehouse = between, between.warehouse
         self.ledger = Ledger(self._warehouse, between.new.currency)
-        inside = self._warehouse.scalar("select exists (from tie_outs where accrued_interest <> 0)")
-        self._accrued_item = "investments" if inside else "accrued_investment_income"
+        self._accrued_item = "investments" if interest_is_in_investments(self._warehouse) else ACCRUED
         self._warehouse.create("ceded_now", SQL / "ceded.sql", temp=True)
         self._totals = self._add_up()
         self._rates = self._exchange_rates()
@@ -43,8 +43,12 @@ class Bookkeeper:
 
     def _add_up(self) -> dict[tuple[str, str | None], float]:
         self._between.convert()
-        rows = self._warehouse.rows(SQL / "totals.sql", {"accrued_item": self._accrued_item})
-        return {(item, currency): amount for item, currency, amount in rows}
+        ceded = self._warehouse.scalar(
+            """select (select exact_sum(balance) from reinsurers)
+                + (select exact_sum(reserve) from ceded_now anti join reinsurers using (reinsurer))"""
+        )
+        listed = control_totals(self._warehouse, self._accrued_item).items()
+        return dict(sorted([*listed, (("reinsurance_assets", None), ceded)]))  # which has no currency
 
     def _exchange_rates(self) -> dict[str, float]:
         return dict(self._warehouse.rows("select currency, rate from exchange_rates"))

@@ -15,6 +15,7 @@ from lifecap.close.warehouse import quoted
 from lifecap.data_contracts.contract import ledger_items
 from lifecap.filings.pack import shown
 from lifecap.lines.scenarios import Entry
+from lifecap.pipelines.analysis.control_totals import ACCRUED, control_totals, interest_is_in_investments
 from lifecap.pipelines.analysis.rerun import Rerun
 from lifecap.pipelines.analysis.whatif.actions import Accounting, percent
 from lifecap.pipelines.analysis.whatif.scenario_file import Place
@@ -25,7 +26,6 @@ GENERAL = "non_participating"
 NIL = 1e-6
 DEFERRED_TAX_ASSET = "deferred_tax_temporary"
 _ITEMS = {item.name: item for item in ledger_items()}
-_ACCRUED = "accrued_investment_income"
 
 
 class Books:
@@ -128,21 +128,23 @@ class Books:
     def _totals(self) -> tuple[dict[tuple[str, str], float], dict[str, float]]:
         self.rerun.refresh("reinsurer_balances")
         by_reinsurer = "select reinsurer, ceded_reserve from reinsurer_balances where reinsurer is not null"
-        listed = {(item, currency): amount for item, currency, amount in self.warehouse.rows(SQL / "listed.sql")}
+        # The risk adjustment stays as it is booked.
+        listed = {key: amount for key, amount in control_totals(self.warehouse).items() if key[0] != "risk_adjustment"}
+        listed |= {("reinsurance_assets", each): amount for each, amount in self.warehouse.rows(SQL / "ceded.sql")}
         return listed, dict(self.warehouse.rows(by_reinsurer))
 
     def _where_interest_is(self) -> str | None:
         """The item that holds the interest which holdings list. A ledger may not book it at all."""
-        if self.warehouse.scalar("select count(*) from tie_outs where accrued_interest <> 0"):
+        if interest_is_in_investments(self.warehouse):
             return "investments"
-        listed = any(amount for (item, _), amount in self._listed.items() if item == _ACCRUED)
-        return _ACCRUED if self.has(_ACCRUED) or not listed else None
+        listed = any(amount for (item, _), amount in self._listed.items() if item == ACCRUED)
+        return ACCRUED if self.has(ACCRUED) or not listed else None
 
     def tie(self) -> None:
         """Post to each control total what its extract has moved by."""
         listed, ceded = self._totals()
         for key in sorted({*listed, *self._listed}):
-            if item := self._accrued_item if key[0] == _ACCRUED else key[0]:
+            if item := self._accrued_item if key[0] == ACCRUED else key[0]:
                 currency = self.currency if key in self._unsplit and not self._account(item, key[1]) else key[1]
                 self.post(item, listed.get(key, 0) - self._listed.get(key, 0), currency)
         for name, amount in ceded.items():
@@ -153,7 +155,7 @@ class Books:
 
     def listed(self, item: str, currency: str) -> float:
         """What the extracts had of the item when it was last tied."""
-        return 0.0 if item == _ACCRUED != self._accrued_item else self._listed.get((item, currency), 0.0)
+        return 0.0 if item == ACCRUED != self._accrued_item else self._listed.get((item, currency), 0.0)
 
     def take_as_tied(self) -> None:
         self._listed, self._ceded = self._totals()

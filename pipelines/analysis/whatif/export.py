@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import shutil
 from collections.abc import Iterator, Mapping
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from lifecap.close.stored import stored_basis
 from lifecap.close.warehouse import Warehouse, quoted
 from lifecap.data_contracts.contract import EXTRACTS, contract
 from lifecap.data_contracts.folder import BASIS_FILE, CLOSE_FILE, mapping_file
+from lifecap.data_contracts.toml_writing import toml_key, toml_value
 from lifecap.filings.formula_mark import FORMULA_START
 from lifecap.pipelines.analysis.rerun import Rerun
 from lifecap.pipelines.analysis.whatif.books import SQL
@@ -84,20 +83,10 @@ def _write_toml(path: Path, content: Mapping[str, Any]) -> None:
 
 def _tables(content: Mapping[str, Any], *names: str) -> Iterator[str]:
     if names:
-        yield f"\n[{'.'.join(map(_key, names))}]"
-    yield from (f"{_key(key)} = {_toml(value)}" for key, value in content.items() if not isinstance(value, dict | None))
+        yield f"\n[{'.'.join(map(toml_key, names))}]"
+    yield from (
+        f"{toml_key(key)} = {toml_value(value)}" for key, value in content.items() if not isinstance(value, dict | None)
+    )
     for key, value in content.items():
         if isinstance(value, dict):
             yield from _tables(value, *names, key)
-
-
-def _key(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else _toml(name)
-
-
-def _toml(value: Any) -> str:
-    if isinstance(value, dict):
-        return "{ " + ", ".join(f"{_key(key)} = {_toml(each)}" for key, each in value.items()) + " }"
-    if isinstance(value, list | tuple):
-        return f"[{', '.join(map(_toml, value))}]"
-    return value.isoformat() if isinstance(value, date) else json.dumps(value, ensure_ascii=False)

@@ -8,6 +8,7 @@ from lifecap.lines.expression import Expression, add, floored, least, line, numb
 from lifecap.lines.graph import Graph
 from lifecap.regimes.bahamas.classification import CAPITAL, DEDUCTIONS, POLICY_DEDUCTIONS
 from lifecap.regimes.bahamas.elections import BRANCH_AMOUNTS, Branch, Elections
+from lifecap.regimes.cash_values import deficiencies
 from lifecap.regimes.pages import BasePage
 
 
@@ -247,20 +248,11 @@ class DomesticCapital(BasePage):
     def _cash_value_deficiencies(self) -> None:
         graph, rule = self.graph, "Section 4A b 1"
         graph.heading("Cash surrender value deficiencies: cash values less reserves, where positive")
-        groups = [
-            graph.add(
-                code,
-                f"Deficiency in {name}",
-                floored(self.inputs.total(POLICY_DEDUCTIONS, code)),
-                rule,
-                scope={self.elections.cash_value_grouping: name},
-            )
-            for code, name in self.inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
-        ]
+        groups = deficiencies(graph, self.inputs, POLICY_DEDUCTIONS, self.elections.cash_value_grouping, rule)
         graph.add(
             "cash_value_deficiency",
             "Cash surrender value deficiencies, before the phase-in",
-            add(groups),
+            groups,
             rule,
             total=True,
         )

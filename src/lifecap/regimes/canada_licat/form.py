@@ -31,7 +31,7 @@ _COMPONENTS = (
 def lines(inputs: Inputs, parameters: Parameters, elections: Elections) -> Graph:
     graph, outline = Graph(), inputs.outline or Outline()
     capital.capital_lines(graph, inputs, parameters, elections, outline)
-    asset_risk.credit_lines(graph, inputs, parameters, elections, outline.blocks)
+    asset_risk.credit_lines(graph, inputs, parameters, outline.blocks)
     asset_risk.market_lines(graph, inputs, parameters, elections, outline.blocks)
     Buffer(graph, inputs, parameters, elections, outline).add_lines(before_currency=elections.currency_offset)
     capital.ratio_lines(graph, inputs, parameters, elections, outline)

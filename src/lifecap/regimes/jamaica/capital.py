@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from lifecap.lines.expression import Expression, add, floored, least, line, number, setting
+from lifecap.regimes.cash_values import deficiencies
 from lifecap.regimes.jamaica.classification import ASSETS, CAPITAL, POLICY_DEDUCTIONS
 from lifecap.regimes.jamaica.elections import Elections
 from lifecap.regimes.pages import BasePage
@@ -164,17 +165,8 @@ class Capital(BasePage):
     def _cash_value_deficiencies(self) -> None:
         graph, rule = self.graph, "Section 2.2.1, less c"
         graph.heading("Cash values less fulfilment cash flows, where positive")
-        groups = [
-            graph.add(
-                code,
-                f"Deficiency in {name}",
-                floored(self.inputs.total(POLICY_DEDUCTIONS, code)),
-                rule,
-                scope={self.elections.cash_value_grouping: name},
-            )
-            for code, name in self.inputs.scopes(POLICY_DEDUCTIONS, "cash_value_deficiency").items()
-        ]
-        graph.add("cash_value_deficiency", "Cash surrender value deficiencies", add(groups), rule, total=True)
+        groups = deficiencies(graph, self.inputs, POLICY_DEDUCTIONS, self.elections.cash_value_grouping, rule)
+        graph.add("cash_value_deficiency", "Cash surrender value deficiencies", groups, rule, total=True)
 
     def _negative_reserves(self) -> None:
         graph, inputs, rule = self.graph, self.inputs, "Section 2.2.1, TNRA"

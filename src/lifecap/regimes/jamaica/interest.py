@@ -45,7 +45,7 @@ def prepare(context: Context[Any]) -> None:
     rate_changes(context, "jamaica", moves)
 
 
-def interest_lines(graph: Graph, inputs: Inputs, parameters: Parameters) -> None:
+def interest_lines(graph: Graph, inputs: Inputs) -> None:
     graph.schedule("Interest rate risk", "Capital required for interest rate risk")
     liabilities, risk_adjustment, assets = (
         graph.add(f"interest.{part}", f"Rise in {name}", inputs.total(INTEREST, f"interest.{part}"), _RULE)

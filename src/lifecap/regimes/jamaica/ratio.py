@@ -19,7 +19,7 @@ def lines(inputs: Inputs, parameters: Parameters, elections: Elections) -> Graph
     Capital(graph, inputs, parameters, elections).add_lines()
     assets = Assets(graph, inputs, parameters)
     assets.add_charges()
-    interest_lines(graph, inputs, parameters)
+    interest_lines(graph, inputs)
     graph.schedule("Asset risk", "Capital required for asset risk")
     graph.add("asset", "Asset risk", add(map(graph.repeat, ASSET_RISKS)), "Section 2.3.1", total=True)
     assets.add_total_assets()

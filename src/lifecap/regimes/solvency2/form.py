@@ -83,7 +83,7 @@ def form(context: Context[Elections], amounts: Mapping[str, float]) -> Form:
             *market.open_points(context, amounts),
         ],
         declarations=list(_declarations(context.settings)),
-        proofs=[*BALANCE_SHEET.proofs(context, amounts), *_proofs(amounts), *market.proofs(context, amounts)],
+        proofs=[*BALANCE_SHEET.proofs(context, amounts), *_proofs(amounts), *market.proofs(amounts)],
         exhibits=list(market.exhibits(context, amounts)),
     )
 

@@ -8,7 +8,6 @@ from lifecap.lines.expression import Expression, add, line
 from lifecap.lines.graph import Graph
 from lifecap.lines.parameters import Parameters
 from lifecap.regimes.canada_licat.asset_risk.classification import ASSETS
-from lifecap.regimes.canada_licat.asset_risk.elections import AssetElections
 from lifecap.regimes.canada_licat.asset_risk.sections import Section, class_lines, in_block, total_line
 from lifecap.regimes.canada_licat.blocks import Block
 from lifecap.regimes.details import Inputs
@@ -76,9 +75,7 @@ _NOT_CHARGED = {
 }
 
 
-def credit_lines(
-    graph: Graph, inputs: Inputs, parameters: Parameters, elections: AssetElections, blocks: Sequence[Block]
-) -> None:
+def credit_lines(graph: Graph, inputs: Inputs, parameters: Parameters, blocks: Sequence[Block]) -> None:
     graph.schedule("30.000 Credit", "Credit risk")
     for block in blocks:
         _on_balance_sheet(graph, inputs, parameters, block, home=block == blocks[0])

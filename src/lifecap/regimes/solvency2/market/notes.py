@@ -24,7 +24,7 @@ _HELD = (
 _UNITS_TOLERANCE = 0.02  # dealing lags and the manager's own units leave a small gap
 
 
-def proofs(context: Context[MarketElections], amounts: Mapping[str, float]) -> Iterator[Proof]:
+def proofs(amounts: Mapping[str, float]) -> Iterator[Proof]:
     expected = amounts["assets"] - amounts["assets.recoverables"] - amounts["assets.deferred_tax"]
     label = "The sub-modules' assets add up to the balance sheet's, without recoverables and deferred tax"
     yield agreement(label, expected, sum(amounts[code] for code in _HELD))
