@@ -32,7 +32,10 @@ select
     gross_cash_value * retained_share as net_cash_value,
     if(pays_on_death and not future, net_sum_assured - net_reserve, null) as net_amount_at_risk,
     -- As the extract gives them, for one policy. Most regimes read these, and a join back to it would cost them more.
-    struct_pack(annual_premium, annual_benefit, account_value, term_years, guarantee_end_date, issue_age) as terms
+    struct_pack(
+        annual_premium, annual_benefit, account_value, guaranteed_value, term_years, guarantee_end_date, deferral_years,
+        issue_age, second_issue_age, survivor_share
+    ) as terms
 from policies
 join products using (product)
 join exchange_rates using (currency)

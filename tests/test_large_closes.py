@@ -180,12 +180,13 @@ def test_totals_of_rows_with_their_own_factors_keep_the_charge(tmp_path, monkeyp
     "join",
     ["left join (from other where row < 0) using (row)", "left join other on other.row = own.row and other.row < 0"],
 )
-def test_a_total_survives_a_left_join_that_finds_nothing(join):
+@pytest.mark.parametrize("total", ["exact_sum", "share_sum"])
+def test_a_total_survives_a_left_join_that_finds_nothing(join, total):
     with Warehouse() as warehouse:
         warehouse.execute("create table own as select range as row, (range - 10)::double as amount from range(100)")
         warehouse.execute("create table other as select row from own")
-        assert warehouse.rows(f"select greatest(exact_sum(amount), 0) as total from own {join} having total > 0") == [
-            (3950,)
+        assert warehouse.rows(f"select greatest({total}(amount), 0) as total from own {join} having total > 0") == [
+            (approx(3950),)
         ]
 
 

@@ -34,7 +34,7 @@ def returns(close: Close) -> dict[str, CapitalReturn | str]:
 
 def _compute(regime: Regime[Any], close: Close) -> Outcome:
     warehouse, table = close.warehouse, f"{regime.name}_lines"
-    for old in (table, *(detail.table for detail in regime.details)):
+    for old in (table, *(name for detail in regime.details for name in (detail.table, detail.by_set))):
         warehouse.execute(f"drop table if exists {old}")
     if regime.name not in close.settings.regimes:
         return Outcome({"status": "not among this close's regimes"})

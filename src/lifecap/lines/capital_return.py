@@ -24,6 +24,11 @@ class Detail:
     title: str
     grouped: bool = False
 
+    @property
+    def by_set(self) -> str:
+        """The table of a grouped one's totals."""
+        return f"{self.table}_by_set"
+
 
 @dataclass(frozen=True)
 class Level:

@@ -59,23 +59,16 @@ def _across(query: Path, selected: Sequence[str]) -> str:
 
 
 def set_totals(warehouse: Warehouse, detail: Detail) -> str:
-    """The name of a temporary table. `classify` makes it, and so it is made here only on a later connection."""
-    if not warehouse.rows("from duckdb_tables() where temporary and table_name = $name", {"name": _by_set(detail)}):
+    """The name of their table. `classify` makes it, but a version that an earlier release published has none."""
+    known = "from duckdb_tables() where table_name = $name and (temporary or database_name = current_database())"
+    if not warehouse.rows(known, {"name": detail.by_set}):
         _describe_policies(warehouse)
-        _add_up_by_set(warehouse, detail, f"from {detail.table}")
-    return _by_set(detail)
-
-
-def _by_set(detail: Detail) -> str:
-    return f"{detail.table}_by_set"
+        warehouse.create(detail.by_set, _around("set_totals.sql", f"from {detail.table}"), temp=True)
+    return detail.by_set
 
 
 def _describe_policies(warehouse: Warehouse) -> None:
     warehouse.create("policy_descriptions", _HERE / "policy_descriptions.sql", temp=True)
-
-
-def _add_up_by_set(warehouse: Warehouse, detail: Detail, rows: str, values: Mapping[str, Any] | None = None) -> None:
-    warehouse.create(_by_set(detail), _around("set_totals.sql", rows), values, temp=True)
 
 
 def _around(template: str, rows: str) -> str:
@@ -106,8 +99,8 @@ def classify(
             warehouse.create(detail.table, rows, values)
             rows = f"from {detail.table}"
         if detail.grouped:
-            _add_up_by_set(warehouse, detail, rows, values)
-            rows = f"from {_by_set(detail)}"
+            warehouse.create(detail.by_set, _around("set_totals.sql", rows), values)
+            rows = f"from {detail.by_set}"
             if not keep_policies:
                 warehouse.create(detail.table, f"select {_AS_ROWS} {rows}")
         else:

@@ -4,6 +4,11 @@
 create temp macro net_liabilities(of_regime, of_run) as table
     select source_row, set_id, net from policy_results where regime = of_regime and run = of_run and measure = 'liability';
 
+-- The same, for the right side of a left join. The semi join drops nothing. It lowers DuckDB's estimate of this side,
+-- which it would otherwise think the larger, and so hold the other's wide rows in memory.
+create temp macro any_net_liabilities(of_regime, of_run) as table
+    from net_liabilities(of_regime, of_run) semi join policy_sets using (set_id);
+
 -- The policies' own risk adjustments count only as far as the ledger books them.
 create temp macro booked_risk_adjustment() as table
     select if(listed > 0, least(greatest(amount, 0) / listed, 1), 1) as booked_share

@@ -16,7 +16,6 @@ from lifecap.regimes.bermuda_bscr.outline import BALANCE_SHEET, NAME, Outline
 from lifecap.regimes.bermuda_bscr.products import Placed, place
 from lifecap.regimes.bermuda_bscr.risk_margin import run_off
 from lifecap.regimes.bermuda_bscr.runs import FUND_FALL, NUDGE, lapse_shocks, mass_rate
-from lifecap.regimes.large_joins import right_sides_in_memory
 from lifecap.regimes.regime import Context
 
 SQL = Path(__file__).with_name("sql")
@@ -142,9 +141,8 @@ def prepare(context: Context[Elections]) -> Outline:
         saleable_intangibles=context.elections.saleable_intangibles,
     )
     warehouse.define(SQL / "policies.sql")
-    with right_sides_in_memory(warehouse):
-        create("reserves", "reserve_lines")
-        create("volumes", "volume_lines")
+    create("reserves", "reserve_lines")
+    create("volumes", "volume_lines")
     adjustment = {"adjustment": float(context.elections.provision_adjustment), "currency": settings.currency}
     warehouse.execute(SQL / "adjust_provisions.sql", adjustment)
     _store_lapse_terms(context)

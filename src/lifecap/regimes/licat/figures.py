@@ -8,7 +8,6 @@ from typing import Any
 
 from lifecap.close.stored import stored_basis
 from lifecap.regimes.details import Inputs
-from lifecap.regimes.large_joins import right_sides_in_memory
 from lifecap.regimes.licat.method import Method
 from lifecap.regimes.licat.risk_sets import Netting, RiskSet
 from lifecap.regimes.licat.shocks import BY_POLICY, UNSHOCKED, shocks, statement_run
@@ -56,13 +55,12 @@ def measure(context: Context[Any], method: Method, sets: Sequence[RiskSet], nett
     warehouse.create_from_rows("risk_members", _MEMBER_COLUMNS, rows, temp=True)
     query, values = on_policy_figures(SQL / "risk_figures.sql"), bindings(context, method)
     sizes = {row["set_id"]: row["policy_rows"] for each in sets for row in each.members}
-    with right_sides_in_memory(warehouse):
-        for first, last in _batches([sizes[set_id] for _, set_id in members]):
-            values |= {"first_member": first, "last_member": last}
-            if first:
-                warehouse.execute(f"insert into risk_figures\n{query}", values)
-            else:
-                warehouse.create("risk_figures", query, values, temp=True)
+    for first, last in _batches([sizes[set_id] for _, set_id in members]):
+        values |= {"first_member": first, "last_member": last}
+        if first:
+            warehouse.execute(f"insert into risk_figures\n{query}", values)
+        else:
+            warehouse.create("risk_figures", query, values, temp=True)
     totals = warehouse.records("select line, exact_sum(exposure) as exposure from risk_figures group by line")
     return Inputs({(method.detail.table, each["line"]): each for each in totals})
 

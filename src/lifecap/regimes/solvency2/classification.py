@@ -7,7 +7,6 @@ from typing import Any
 
 from lifecap.close.stored import stored_basis
 from lifecap.lines.capital_return import Detail
-from lifecap.regimes.large_joins import right_sides_in_memory
 from lifecap.regimes.regime import Context
 from lifecap.regimes.solvency2.business import NSLT_LINES, UNIT_LINKED, classed, module_of
 from lifecap.regimes.solvency2.elections import Elections
@@ -71,10 +70,8 @@ def classify(context: Context[Elections]) -> None:
         "elected_instruments": list(chosen.instrument_tiers),
         "elected_tiers": list(chosen.instrument_tiers.values()),
     }
-    warehouse.create("underwriting_losses", SQL / "underwriting_losses.sql", values, temp=True)
-    with right_sides_in_memory(warehouse):
-        warehouse.create("policy_exposures", SQL / "policy_exposures.sql", values, temp=True)
-    warehouse.create("health_shares", SQL / "health_shares.sql", values, temp=True)
+    for table in ("underwriting_losses", "policy_exposures", "health_shares"):
+        warehouse.create(table, SQL / f"{table}.sql", values, temp=True)
     warehouse.create("tiered_instruments", SQL / "instruments.sql", values, temp=True)
     if warehouse.scalar("select count(first_call_date) from tiered_instruments where elected is null"):
         parameters.get("own_funds.years.calls")  # so that the return lists it

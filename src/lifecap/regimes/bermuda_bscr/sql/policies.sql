@@ -8,17 +8,12 @@ select
     months_between(valuation_date, expiry_date) as months_left,
     scale * retained_share * terms.annual_premium as premium,
     scale * retained_share * terms.account_value as account,
-    scale * retained_share * guaranteed_value as guaranteed_value,
-    least(terms.issue_age, if(survivor_share > 0, second_issue_age, null)) as youngest_at_issue,
-    future or 12 * coalesce(deferral_years, 0) > duration_months as deferred,
-    youngest_at_issue + if(deferred, coalesce(deferral_years, 0), duration_months // 12) as age
+    scale * retained_share * terms.guaranteed_value as guaranteed_value,
+    least(terms.issue_age, if(terms.survivor_share > 0, terms.second_issue_age, null)) as youngest_at_issue,
+    future or 12 * coalesce(terms.deferral_years, 0) > duration_months as deferred,
+    youngest_at_issue + if(deferred, coalesce(terms.deferral_years, 0), duration_months // 12) as age
 from net_amount_at_risk
-left join (from net_liabilities('bermuda_bscr', 'best_estimate') where valued) as result using (source_row)
-left join (
-    select source_row, guaranteed_value, survivor_share, second_issue_age, deferral_years
-    from policies
-    where coalesce(guaranteed_value, survivor_share, deferral_years) is not null
-) using (source_row)
+left join (from any_net_liabilities('bermuda_bscr', 'best_estimate') where valued) as result using (source_row)
 join (
     select
         set_id, region, block, currency, future, product || ', ' || "set" as description, benefit_years,

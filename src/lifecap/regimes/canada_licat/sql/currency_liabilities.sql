@@ -5,11 +5,10 @@ with policy as (
         suffix, set_places.region, product, "set", policy.currency, min(policy.source_file) as source_file,
         min(source_row) as source_row, exact_sum(policy.net_reserve) as liability,
         exact_sum(greatest(net_amount_at_risk, 0)) as at_risk,
-        exact_sum(guaranteed_value * scale * retained_share) as guaranteed
+        exact_sum(terms.guaranteed_value * scale * retained_share) as guaranteed
     from net_amount_at_risk as policy
     join policy_sets using (product, region, block, currency, future)
     join set_places using (set_id)
-    left join (select source_row, guaranteed_value from policies where guaranteed_value is not null) using (source_row)
     where not future
     group by all
 ),

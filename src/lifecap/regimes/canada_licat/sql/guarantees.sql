@@ -8,9 +8,8 @@ with ceded as (
 
 select
     'fund_guarantees.simplified.' || fund_guarantee as line, policy.source_file, source_row, policy.policy_id as reference,
-    policy.product as description, policy.currency, scale * guaranteed_value * (1 - coalesce(ceded.ceded_share, 0)) as exposure
+    policy.product as description, policy.currency, scale * terms.guaranteed_value * (1 - coalesce(ceded.ceded_share, 0)) as exposure
 from net_amount_at_risk as policy
 join products using (product)
-join policies using (source_row)
 left join ceded using (source_row)
 where $simplified and fund_guarantee is not null and not future

@@ -14,10 +14,12 @@ ceded as (
     group by all
 ),
 
+-- The semi join is there for the reason that `any_net_liabilities` gives.
 expected as (
     select member, source_row, net as expected_claims
     from (from policy_results where regime = $regime and measure = 'next_year_claims') as result
     join members on members.set_id = result.set_id and run = $unshocked || run_suffix
+    semi join policy_sets on policy_sets.set_id = result.set_id
 ),
 
 timed as not materialized (

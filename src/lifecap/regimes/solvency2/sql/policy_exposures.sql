@@ -12,7 +12,7 @@ with policy as (
             $last_claim_age - terms.issue_age - duration_months / 12
         ), 0) as income_years
     from net_amount_at_risk as at_risk
-    left join net_liabilities('solvency2', $base_run) as valued using (source_row)
+    left join any_net_liabilities('solvency2', $base_run) as valued using (source_row)
     join policy_sets using (product, region, block, currency, future)
     join products using (product)
     where not future

@@ -10,11 +10,11 @@ with booked as (
         gross_cash_value > 0 as withdrawable,
         round(1 - cash_value / nullif(terms.account_value, 0), 4) as surrender_charge,
         months_between($valuation_date, expiry_date) as months_left,
-        coalesce(deferral_years, 0) + guarantee_years >= terms.term_years as certain,
+        coalesce(terms.deferral_years, 0) + guarantee_years >= terms.term_years as certain,
         'policy' as reserve_kind
     from net_amount_at_risk as policy
     left join (
-        select source_row, cash_value, deferral_years, guarantee_years
+        select source_row, cash_value, guarantee_years
         from policies
         where coalesce(account_value, guarantee_years) is not null
     ) using (source_row)
