@@ -106,17 +106,20 @@ listed as (
     where origin = 'holding' and weight <> 0
 ),
 
+issuer_groups as (select name_key(issuer) as issuer_key, max(issuer_group) as any_group from listed group by all),
+
 named as (
     select
         listed.*, party.notch as party_notch, party.spread_step, party.concentration_step, party.probability,
         coalesce(
             party.group_name,
-            if(listed.issuer is null, issuer_group, max(issuer_group) over (partition by name_key(listed.issuer))),
+            if(listed.issuer is null, issuer_group, any_group),
             party.name,
             listed.issuer
         ) as group_name,
         party.name as party_name
     from listed
+    left join issuer_groups on issuer_key = name_key(listed.issuer)
     left join market_parties as party on if(
         origin = 'ledger', list_contains(party.accounts, reference), name_key(party.name) = name_key(listed.issuer)
     )

@@ -10,28 +10,53 @@ with moves as (
         on rates.currency = if(used.currency in (select currency from market_rates), used.currency, $stand_in)
 ),
 
+position as not materialized (
+    select *, if(origin = 'holding', source_row, null) as holding_row from market_positions where is_credit
+),
+
+revalued as not materialized (
+    select source_row as holding_row, run, method, change from holding_results where regime = 'solvency2' and change is not null
+),
+
+-- Only these are given the rates, which are long lists.
+others as materialized (
+    from (
+        select run, currency, part, source_file, source_row, holding_row, reference, issuer, value, duration, years_to_maturity
+        from position
+        join (select currency, run from moves) using (currency)
+    )
+    anti join revalued using (holding_row, run)
+),
+
 debt as (
     select
-        move.run, position.currency, part, position.source_file, position.source_row, reference, position.value,
+        run, currency, part, source_file, source_row, reference, value,
         case
-            when result.change is not null then result.method
             when duration is not null then 'given duration'
             when years_to_maturity = 0 then 'due'
             else 'unknown terms'
         end as method,
-        concat_ws(', ', issuer, coalesce(result.method, if(duration is null, 'by maturity', 'given duration'))) as description,
+        concat_ws(', ', issuer, coalesce(tried.method, if(duration is null, 'by maturity', 'given duration'))) as description,
         abs(coalesce(duration, years_to_maturity)) as years,
         coalesce(
-            -result.change,
-            position.value * duration * (yearly_rate(shocked, years) - yearly_rate(base, years)),
-            greatest(position.value * (1 - pow((1 + yearly_rate(base, years)) / (1 + yearly_rate(shocked, years)), years)), 0)
+            value * duration * (yearly_rate(shocked, years) - yearly_rate(base, years)),
+            greatest(value * (1 - pow((1 + yearly_rate(base, years)) / (1 + yearly_rate(shocked, years)), years)), 0)
         ) as loss
-    from market_positions as position
-    join moves as move using (currency)
-    left join (from holding_results where regime = 'solvency2') as result
-        on origin = 'holding' and result.source_row = position.source_row and result.run = move.run
-    where is_credit
+    from others
+    join moves using (currency, run)
+    left join (
+        select source_row as holding_row, run, method from holding_results where regime = 'solvency2' and change is null
+    ) as tried using (holding_row, run)
 )
+
+select
+    run, currency, part, source_file, source_row, reference, value, method, concat_ws(', ', issuer, method) as description,
+    -change as loss, 'asset' as side
+from position
+join revalued using (holding_row)
+semi join moves using (currency, run)
+
+union all by name
 
 select * exclude (years), 'asset' as side from debt
 

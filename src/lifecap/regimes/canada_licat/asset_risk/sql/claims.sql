@@ -67,9 +67,14 @@ sovereign as (
     group by all
 ),
 
-described as (
+-- A name such as Government can stand for several issuers, so its countries tell them apart.
+shared_names as (
+    select issuer, true as name_is_shared from holding_values group by issuer having min(country) <> max(country)
+),
+
+described as materialized (
     select
-        *,
+        * exclude (name_is_shared),
         row_number() over (order by part, holding_row, source_row) as claim_id,
         finer_asset_class in ('asset_backed_security', 'mortgage_pass_through', 'resecuritization') as securitized,
         asset_class like '%_mortgage' as is_mortgage,
@@ -81,12 +86,8 @@ described as (
             null
         ))) as issuer_grade,
         coalesce(country, held_in) = 'CA' as in_canada,
-        -- A name such as Government can stand for several issuers, so its countries tell them apart.
-        if(
-            part = 'holding' and issuer is not null,
-            [issuer, if(min(country) over same_name <> max(country) over same_name, country, null)],
-            [null, claim_id::varchar]
-        ) as obligor,
+        if(part = 'holding' and issuer is not null, [issuer, if(name_is_shared, country, null)], [null, claim_id::varchar])
+            as obligor,
         -- A perpetual is repaid after 100 years, as in the valuation of assets.
         coalesce(months_to_maturity / 12, if(redemption = 'perpetual', 100, null)) as term_years,
         -- A short-term rating never supports a long-term claim.
@@ -98,20 +99,29 @@ described as (
         ) as scheduled
     from claim
     left join sovereign using (country)
-    window same_name as (partition by part, issuer)
+    left join shared_names using (issuer)
+),
+
+-- Joined, since a window would sort every column of every claim.
+obligors as (
+    select
+        obligor, min(issuer_group) as any_group,
+        max(greatest(issuer_grade, if(is_debt and not securitized, own_grade, null))) as worst_grade,
+        min(if(is_debt and not securitized and not is_mortgage, second_best_notch, null)) as best_notch,
+        max(issuer_notch) as senior_notch,
+        coalesce(bool_or(is_debt and assessed(short_term_grades) > 3), false) as has_low_short_term
+    from described
+    group by obligor
 ),
 
 inferred as (
     select
-        * replace (coalesce(issuer_group, min(issuer_group) over same_issuer) as issuer_group),
-        max(greatest(issuer_grade, if(is_debt and not securitized, own_grade, null))) over same_issuer as worst_grade,
-        min(if(is_debt and not securitized and not is_mortgage, second_best_notch, null)) over same_issuer as best_notch,
-        max(issuer_notch) over same_issuer as senior_notch,
-        coalesce(bool_or(is_debt and assessed(short_term_grades) > 3) over same_issuer, false) as has_low_short_term,
+        described.* replace (coalesce(issuer_group, any_group) as issuer_group),
+        obligors.* exclude (obligor, any_group),
         greatest(ceil(term_years * frequency - 1e-9), 1) as payments,
         coupon_rate / frequency as interest
     from described
-    window same_issuer as (partition by obligor)
+    join obligors on obligors.obligor is not distinct from described.obligor
 ),
 
 -- Payments run back from maturity. Per unit of par, `paid` is their sum, and `early` weights each by the number of

@@ -1,5 +1,5 @@
 -- Each claim with its factor. Section 3.1.2 pools a group's exposures by rating and type to find their maturity.
-with placed as (
+with placed as not materialized (
     select
         * replace (if(class = 'equity', market, class) as class),
         if(
@@ -24,17 +24,17 @@ with placed as (
     )
 ),
 
-pooled as (
-    select
-        *,
-        if(
-            count(*) over same_pool = 1,
-            own_years,
-            sum((own_years * cash_flows)::decimal(38, 10)) over same_pool::double
-                / sum(cash_flows::decimal(38, 10)) over same_pool::double
-        ) as years
+pools as (
+    select pool, exact_sum(own_years * cash_flows) / exact_sum(cash_flows) as pooled_years
     from placed
-    window same_pool as (partition by pool)
+    group by pool
+    having count(*) > 1
+),
+
+pooled as (
+    select placed.*, coalesce(pooled_years, own_years) as years
+    from placed
+    left join pools on pools.pool is not distinct from placed.pool
 ),
 
 rated as (
