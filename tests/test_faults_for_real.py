@@ -28,6 +28,8 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.control.restatement import Request
 from lifecap.pipelines.control.signatures import signature_of
 from lifecap.pipelines.control.signing import sign
+from lifecap.pipelines.demo import write_close
+from lifecap.pipelines.demo.insurers import INSURERS
 from lifecap.pipelines.group.publishing import publish_group
 from lifecap.pipelines.instance import open_instance
 from lifecap.pipelines.operations.attempts import is_running
@@ -313,6 +315,23 @@ def test_a_full_disk(corrected, tmp_path, is_first):
             if is_first:
                 runs_again(extracts, out, 1, lines)
         runs_again(extracts, out, 1 if is_first else 2, lines)
+
+
+def test_faults_while_returns_and_filings_run_two_at_a_time(corrected, tmp_path):
+    """`corrected` is only to have the libraries loaded."""
+    extracts = write_close(tmp_path, "sample", 300, max(INSURERS, key=lambda each: len(each.regimes)))
+    lines = (publish(extracts, tmp_path / "one_by_one") / "lines.csv").read_bytes()
+    with small_disk(tmp_path / "disk") as disk:
+        out = disk / "out"
+        for stage in ("bahamas", "canada_licat", "allocation", "canada_licat_return"):
+            status, text = run(extracts, out, filled_in(stage, disk, 0))
+            (disk / "filler").unlink()
+            assert status == 1 and "The disk is full" in text, text
+            status, text = run(extracts, out, signalled_in(stage, signal.SIGINT, 10))
+            assert (status, text.splitlines()[-1][:12]) == (130, "Interrupted."), text
+            assert run(extracts, out, signalled_in(stage, signal.SIGKILL, 10))[0] == KILLED
+            assert whole_version(out / CLOSE) == 0
+        runs_again(extracts, out, 1, lines)
 
 
 def test_a_read_only_disk(corrected, tmp_path):
