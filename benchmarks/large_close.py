@@ -24,7 +24,7 @@ import duckdb
 from large_books import extracts, spoiled
 from measuring import LIFECAP, Cost, cost_of, machine, within
 
-FEW_HOLDINGS, LOADS = 100, 5
+FEW_HOLDINGS, LOADS, TURNS = 100, 5, 3
 
 
 def bare_load(file: Path) -> float:
@@ -41,7 +41,7 @@ def scratch(data: Path) -> TemporaryDirectory[str]:
 
 
 @cache
-def good_close(data: Path, policies: int, holdings: int) -> Cost:
+def good_close(data: Path, policies: int, holdings: int, turn: int = 0) -> Cost:
     folder = extracts(data, policies, holdings)
     with scratch(data) as out:
         cost = cost_of(LIFECAP, "run", folder, "--out", out)
@@ -69,11 +69,13 @@ def more_policies(data: Path, policies: int, holdings: int) -> list[bool]:
 
 
 def more_holdings(data: Path, policies: int, holdings: int) -> list[bool]:
-    """Their share is what they add to a close with hardly any. With few policies, less noise gets into that."""
-    few, usual, larger = (good_close(data, policies // 10, size) for size in (FEW_HOLDINGS, holdings, 10 * holdings))
-    if usual.seconds <= few.seconds:
+    """Their share is what they add to a close with hardly any. It is a few seconds, so the closes take turns."""
+    sizes = (FEW_HOLDINGS, holdings, 10 * holdings)
+    turns = [[good_close(data, policies // 5, size, turn).seconds for size in sizes] for turn in range(TURNS)]
+    few, usual, larger = map(statistics.median, zip(*turns, strict=True))
+    if usual <= few:
         raise SystemExit("These holdings take too little time to measure. Give more.")
-    shares = (larger.seconds - few.seconds) / (usual.seconds - few.seconds)
+    shares = (larger - few) / (usual - few)
     return [within("ten times the holdings: their share over the usual one", shares, 11)]
 
 

@@ -12,6 +12,7 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.stages.outcomes import table_outcome
 from lifecap.pipelines.valuing import own_model
 from lifecap.pipelines.valuing.holding_runs import asset_runs, revalue_assets
+from lifecap.pipelines.valuing.policy_results import create_policy_results
 from lifecap.pipelines.valuing.run_list import RUN_COLUMNS, asked_runs, check_bases, regime_contexts
 from lifecap.pipelines.valuing.stored import StoredBook
 from lifecap.valuation.runs import BASE_RUN
@@ -44,6 +45,7 @@ def _value_policies(close: Close) -> Outcome:
     warehouse, book = close.warehouse, StoredBook(close.warehouse, close.settings.valuation_date)
     warehouse.execute(f"delete from {RUNS} where round = 2")
     warehouse.execute(_SQL / "result_tables.sql")
+    create_policy_results(warehouse, close.settings.regimes)
     involved = own_model.is_involved(warehouse)
     projected = f"""select set_id from policy_sets semi join {RUNS} using (set_id)
         where product not in (from own_products)"""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from lifecap.close.warehouse import Warehouse
 from lifecap.pipelines.close import Close
+from lifecap.pipelines.valuing.policy_results import admit_runs
 from lifecap.valuation.results import RUN_OFF
 
 CHECK = "model_results"
@@ -91,6 +92,8 @@ def take_round(warehouse: Warehouse, number: int) -> None:
             and regime not in (select regime from findings where "check" = $check and regime is not null)""",
         {"round": number, "check": CHECK},
     )
+    by_policy = warehouse.rows("select distinct run from taken where policy_row is not null")
+    admit_runs(warehouse, (run for (run,) in by_policy))
     warehouse.execute(_HERE / "take_figures.sql")
 
 

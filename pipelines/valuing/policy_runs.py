@@ -10,8 +10,7 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from itertools import groupby
-from operator import attrgetter, itemgetter
-from typing import Any
+from operator import attrgetter
 
 import numpy as np
 import pandas as pd
@@ -22,21 +21,19 @@ from lifecap.pipelines.valuing.chunk_sums import (
     Batch,
     Chunk,
     ChunkResults,
-    Kept,
     Sums,
     keeps_flows,
     project_chunk,
     project_on_worker,
 )
+from lifecap.pipelines.valuing.policy_results import PolicyResults
 from lifecap.pipelines.valuing.run_list import definition_from_json
 from lifecap.pipelines.valuing.stored import StoredBook
-from lifecap.valuation.curves import Floats, Whole
 from lifecap.valuation.kernel.layout import ITEMS
 from lifecap.valuation.results import RUN_OFF
 
 _CHUNKS_AT_ONCE = 2
 _CHUNKS_AHEAD = 6  # enough to keep the kernel busy through one insert
-_ROWS_PER_INSERT = 1_000_000
 
 
 def project_round(
@@ -49,7 +46,7 @@ def project_round(
     batches = _batches(warehouse, book, number)
     chunks, cluster = _chunks(book, batches), cluster_in_use()
     done, rows = 0, sum(book.sets[set_id]["policy_rows"] for set_id in batches)
-    policies = _PolicyResults(warehouse)
+    policies = PolicyResults(warehouse)
     with book.in_order(batches):
         if on_progress:
             on_progress(0, rows)
@@ -59,7 +56,7 @@ def project_round(
             for results in of_set:
                 for so_far, (more, kept) in zip(sums, results.batches, strict=True):
                     so_far.add(more)
-                    policies.add(results, kept)
+                    policies.add(set_id, results.source_rows, kept)
                 done += len(results.source_rows)
                 if on_progress:
                     on_progress(done, rows)
@@ -109,31 +106,6 @@ def _chunks(book: StoredBook, batches: Mapping[int, list[Batch]]) -> Iterator[Ch
         for policies in book.chunks(set_id):
             cessions = book.cessions(policies, row["treaty_ids"])
             yield Chunk(set_id, row["product"], row["rate"], policies, cessions, of_set)
-
-
-class _PolicyResults:
-    """Gathers rows for `policy_results`. A small insert is written twice, to the log and then to the table."""
-
-    def __init__(self, warehouse: Warehouse) -> None:
-        self._warehouse = warehouse
-        self._parts: list[tuple[tuple[str, str, str, int], Whole, Floats]] = []
-
-    def add(self, results: ChunkResults, kept: Kept) -> None:
-        self._parts += [((*key, results.set_id), results.source_rows, each) for key, each in kept.items()]
-        if sum(len(rows) for _, rows, _ in self._parts) >= _ROWS_PER_INSERT:
-            self.store()
-
-    def store(self) -> None:
-        if not self._parts:
-            return
-        keys, rows, amounts = zip(*sorted(self._parts, key=itemgetter(0)), strict=True)
-        self._parts, lengths = [], list(map(len, rows))
-        columns: dict[str, Any] = {}
-        for name, labels in zip(("regime", "run", "measure", "set_id"), zip(*keys, strict=True), strict=True):
-            columns[name] = (np.array(labels) if name == "set_id" else pd.Categorical(labels)).repeat(lengths)
-        columns["source_row"] = np.concatenate(rows)
-        columns["gross"], columns["net"] = np.concatenate(amounts, axis=1)
-        self._warehouse.execute_on_frame("insert into policy_results by name from frame", pd.DataFrame(columns))
 
 
 def _tables(batch: Batch, sums: Sums, steps_per_year: int) -> dict[str, list[pd.DataFrame]]:

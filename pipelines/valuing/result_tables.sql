@@ -1,8 +1,5 @@
--- The tables that both the built-in engine and the insurer's own model fill. Amounts are in the reporting currency.
-
-create or replace table policy_results (
-    regime varchar, run varchar, set_id bigint, measure varchar, source_row bigint, gross double, net double
-);
+-- With `policy_results`, the tables that both the built-in engine and the insurer's own model fill.
+-- Amounts are in the reporting currency.
 
 -- `liability` includes the mean cost of guarantees, which `guarantees` shows apart. A policy's liability doesn't.
 create or replace table set_results (

@@ -155,6 +155,8 @@ class _Engine:
         self._years = -(-self._steps // self._per_year)
         self._terms = assumptions.terms()
         self._features = assumptions.features(has_risk_treaty=any(each.kind == "yrt" for each in cessions))
+        priced = any(each.kind == "yrt" or each.commission is not None for each in cessions)
+        self._values = the.VALUES if priced else the.PLAIN_VALUES
         self._account = assumptions.account()
         # A claim's steps are not policy years, so it has no commission or acquisition expense.
         self._claim_terms = self._terms._replace(by_policy_year=np.zeros_like(self._terms.by_policy_year))
@@ -165,7 +167,7 @@ class _Engine:
             by_step=_aligned(rates.by_step)
         )  # the walk waits on it, so no lane straddles a cache line
         claim_rates = self._assumptions.rates(shocks, self._steps, "termination") if self._has_claims else rates
-        values = np.empty((self._count, the.VALUES, *rates.by_step.shape[2:]))
+        values = np.empty((self._count, self._values, *rates.by_step.shape[2:]))
         return _Pass(rates, claim_rates, values, np.zeros((self._count, 2)))
 
     def blocks(self) -> Iterator[_Block]:

@@ -27,9 +27,10 @@ def keep(values: Floats, point: Any, walked: Any) -> None:
     row, cover, paid_in = point.row, point.benefit_units, point.premium_units
     put(values, row, the.LIABILITY, cover * benefits + (paid_in * premium_costs + upkeep) - paid_in * premiums)
     put(values, row, the.BENEFITS, cover * benefits)
-    put(values, row, the.PREMIUM_VALUE, paid_in * premiums)
-    put(values, row, the.RISK_CLAIMS, cover * risk_claims)
-    put(values, row, the.RISK_COST, cover * risk_cost)
+    if values.shape[1] == the.VALUES:
+        put(values, row, the.PREMIUM_VALUE, paid_in * premiums)
+        put(values, row, the.RISK_CLAIMS, cover * risk_claims)
+        put(values, row, the.RISK_COST, cover * risk_cost)
 
 
 @compiled

@@ -69,7 +69,7 @@ PREMIUMS, COMMISSION, EXPENSES, IN_ADVANCE, DEATH_CLAIMS, HEALTH_CLAIMS, IN_ARRE
 DIVIDENDS, SURRENDERS, MATURITIES = range(7, len(ITEMS))
 
 # Present values of one policy. A treaty's value is a sum of multiples of these.
-VALUES = 5
+VALUES, PLAIN_VALUES = 5, 2  # only a treaty with a price of its own needs more than the first two
 LIABILITY, BENEFITS, PREMIUM_VALUE, RISK_CLAIMS, RISK_COST = range(VALUES)
 
 # Columns of `Rates.by_step`, which is by steps from the valuation date.
