@@ -9,6 +9,7 @@ import sysconfig
 import tempfile
 import time
 from contextlib import suppress
+from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ import psutil
 
 LIFECAP = Path(sysconfig.get_path("scripts")) / "lifecap"
 _SAMPLE_SECONDS = 0.05
+_SAMPLES_PER_SEARCH = 20  # a search for its children reads every process, and takes time from the one that is timed
 
 
 class Cost(NamedTuple):
@@ -25,11 +27,15 @@ class Cost(NamedTuple):
 
 def cost_of(*command: str | Path, status: int = 0) -> Cost:
     """Memory is the peak of what the process and all below it have resident together."""
-    peak, start = 0, time.perf_counter()
+    peak, start, family = 0, time.perf_counter(), []
     with tempfile.TemporaryFile() as output, psutil.Popen(command, stdout=output, stderr=output) as process:
-        while process.poll() is None:
+        for sample in count():
+            if process.poll() is not None:
+                break
             with suppress(psutil.NoSuchProcess):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+                if sample % _SAMPLES_PER_SEARCH == 0:
+                    family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family if each.is_running()))
             time.sleep(_SAMPLE_SECONDS)
         seconds = time.perf_counter() - start
         if process.returncode != status:

@@ -144,7 +144,7 @@ def test_equal_shocks_share_a_lane_and_each_set_is_projected_once(books, ask_for
     shocks = {f"run {each}": {"mortality": {"times": 1.1 + each % 8}, "fund_values": each / 30} for each in range(24)}
     ask_for(runs=lambda *_: runs_of(shocks))
     assert len(value(books.policy().write()).totals()) == 25
-    assert calls == [(1, 5), (1, 5, 8)]
+    assert calls == [(1, 2), (1, 2, 8)]
 
 
 def test_a_run_must_be_measured_from_a_base_on_its_own_terms(books, ask_for):

@@ -1,7 +1,7 @@
 -- One row per policy that an earlier one matches in all but its id, with its product's count of such pairs and the
 -- count that chance would give. A large book has many: the same cover, sold on the same day at the same age.
-with policy as not materialized (
-    select source_file, source_row, policy_id, product, issue_date,
+with policy as materialized (
+    select source_row, product, issue_date,
         hash(*columns(* exclude (source_file, source_row, policy_id))) as terms,
         hash(sex, issue_age, term_years, sum_assured, annual_premium, annual_benefit, currency) as cover
     from policies
@@ -48,10 +48,11 @@ nearby as (
     join chance using (product)
 )
 
-select twin.source_file, twin.source_row, twin.policy_id, alike.product, first_row, original.source_file as first_file,
+select named.source_file, twin.source_row, named.policy_id, alike.product, first_row, original.source_file as first_file,
     pairs, round(greatest(chance.expected, nearby.expected), 6) as expected
 from alike
 join policy as twin using (product, terms)
+join (select source_file, source_row, policy_id from policies) as named using (source_row)
 join (select source_file, source_row as first_row from policies) as original using (first_row)
 join chance using (product)
 left join nearby using (product)

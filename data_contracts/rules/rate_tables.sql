@@ -13,7 +13,8 @@ with policy as not materialized (
 needed as not materialized (
     select source_file, source_row, product, class, use, 'sex' as sex_field, sex, 'issue_age' as age_field,
         issue_age as age_given, issue_age, months // 12 + 1 as policy_year, disabled_date
-    from policy, (values ('mortality'), ('incidence')) as uses (use)
+    from policy
+    join (select distinct product, use from product_tables where use in ('mortality', 'incidence')) using (product)
     where disabled_date is null
 
     union all
@@ -28,7 +29,8 @@ needed as not materialized (
         least(issue_age + greatest(months - coalesce(claim_months, 0), 0) // 12, 120), coalesce(claim_months, 0) // 12 + 1,
         disabled_date
     from policy
-    where claim_months is null or claim_months >= 0
+    where (claim_months is null or claim_months >= 0)
+        and product in (select product from product_tables where use = 'termination')
 ),
 
 life as not materialized (
