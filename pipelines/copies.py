@@ -5,10 +5,21 @@ from __future__ import annotations
 import shutil
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 
-from lifecap.close.files import delete_folder, patiently
+from lifecap.close.files import delete_folder, move, patiently
 from lifecap.close.findings import Refusal
 from lifecap.pipelines.store import DATABASE, DIFFERENCE, MANIFEST, REFUSED_FINDINGS, Results, Version, sha256
+
+
+def copy_database_ahead(results: Results, staging: Path) -> None:
+    """For `Copies` to take over. It is most of what they copy, and needn't wait for its hash."""
+    if (staging / DATABASE).is_file():
+        shutil.copyfile(staging / DATABASE, database_ahead(results))
+
+
+def database_ahead(results: Results) -> Path:
+    return results.work / "next_database"
 
 
 class Copies:
@@ -17,7 +28,8 @@ class Copies:
     `optional` are the outputs that an earlier version may have had and this one may lack.
     """
 
-    def __init__(self, results: Results, version: Version, optional: Sequence[str]) -> None:
+    def __init__(self, results: Results, version: Version, optional: Sequence[str], *, is_new: bool = False) -> None:
+        self._ahead = [DATABASE] * is_new
         self._results, self._version, self._aside = results, version, results.work / "next_copies"
         self._outdated = [name for name in (*optional, DIFFERENCE, REFUSED_FINDINGS) if name not in version.copied]
 
@@ -26,7 +38,9 @@ class Copies:
         self._aside.mkdir(parents=True)
         try:
             for name in self._version.copied:
-                if not self._is_in_place(name):
+                if name in self._ahead:
+                    move(database_ahead(self._results), self._aside / name)
+                elif not self._is_in_place(name):
                     shutil.copyfile(self._version.path / name, self._aside / name)
         except BaseException:
             self.__exit__()

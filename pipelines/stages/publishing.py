@@ -7,6 +7,7 @@ import json
 import posixpath
 import shutil
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from lifecap import __version__
-from lifecap.close.files import delete_folder, flush
+from lifecap.close.files import delete, delete_folder, flush
 from lifecap.close.findings import Refusal
 from lifecap.close.interrupts import uninterrupted
 from lifecap.close.stage import Outcome, Stage
@@ -26,7 +27,7 @@ from lifecap.pipelines.close import Close
 from lifecap.pipelines.code_version import code_hash
 from lifecap.pipelines.control.lock import lock_of
 from lifecap.pipelines.control.restatement import Restatement, write_difference
-from lifecap.pipelines.copies import Copies
+from lifecap.pipelines.copies import Copies, copy_database_ahead, database_ahead
 from lifecap.pipelines.input_hashes import changed_during_the_run
 from lifecap.pipelines.stages.earlier import earlier_closes, files_read
 from lifecap.pipelines.stages.extracts import input_files
@@ -76,12 +77,13 @@ def publish_version(
     try:
         staged = _write_version(results, staging, fingerprint, fill, restatement)
         # All that needs room on the disk comes before the commit.
-        with Copies(results, staged, optional) as copies, uninterrupted():
+        with Copies(results, staged, optional, is_new=True) as copies, uninterrupted():
             version = results.commit(staged)
             copies.put_in_place()
     finally:
         with suppress(OSError):  # the next run tries again
             delete_folder(staging)
+            delete(database_ahead(results))
             results.discard_uncommitted()
     return _shown(results, version, is_new=True)
 
@@ -119,7 +121,10 @@ def _write_version(
         manifest["restatement"] = asdict(restatement)
         as_stored = Version(staging, json.loads(json_bytes(manifest)))
         write_difference(Version.at(results.versions / str(restatement.version)), as_stored)
-    manifest["outputs"] = {file.name: sha256(file) for file in sorted(staging.iterdir()) if file.is_file()}
+    with ThreadPoolExecutor(1) as apart:
+        hashes = {file.name: apart.submit(sha256, file) for file in sorted(staging.iterdir()) if file.is_file()}
+        copy_database_ahead(results, staging)
+        manifest["outputs"] = {name: each.result() for name, each in hashes.items()}
     write_json(staging / MANIFEST, manifest)
     for file in [*staging.rglob("*"), staging]:
         flush(file)
