@@ -60,6 +60,17 @@ def test_a_table_beyond_the_memory_limit_spills_and_leaves_nothing_in_the_curren
         assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.parametrize(("given", "times"), [("", 3), ("300MB", 1)])
+def test_more_memory_is_taken_once_and_never_beyond_the_users_limit(monkeypatch, given, times):
+    monkeypatch.setenv("LIFECAP_MEMORY", given)
+    query = "select parse_formatted_bytes(current_setting('memory_limit'))"
+    with Warehouse() as warehouse:
+        before = warehouse.scalar(query)
+        warehouse.take_more_memory()
+        warehouse.take_more_memory()
+        assert warehouse.scalar(query) / before == pytest.approx(times, rel=0.05)
+
+
 @pytest.mark.parametrize("given", ["4", "plenty", "0GB", "5MB", "-1GB"])
 def test_an_unreadable_memory_limit_is_refused(monkeypatch, given):
     monkeypatch.setenv("LIFECAP_MEMORY", given)

@@ -18,6 +18,7 @@ from lifecap.pipelines.valuing.stored import StoredBook
 from lifecap.valuation.runs import BASE_RUN
 
 RUNS, RESULTS = "valuation_runs", "policy_results"
+_MANY_HOLDINGS = 100_000  # beyond which the regimes' wide tables of them would keep spilling
 _SQL = Path(valuing.__file__).parent
 
 
@@ -89,6 +90,8 @@ def _check_reserves(close: Close, tolerance: float) -> None:
 
 
 def _value_assets(close: Close) -> Outcome:
+    if close.warehouse.count("holding_values") > _MANY_HOLDINGS:
+        close.warehouse.take_more_memory()
     revalue_assets(close)
     return table_outcome(close.warehouse, "holding_results")
 

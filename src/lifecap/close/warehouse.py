@@ -78,6 +78,11 @@ class Warehouse:
             weakref.finalize(self, shutil.rmtree, folder, ignore_errors=True)
             self.execute("set temp_directory = $folder", {"folder": folder})
 
+    def take_more_memory(self) -> None:
+        """The second limit, unless it has that already or the user has fixed one."""
+        if len(self._limits) > 1:
+            self._next_limit()
+
     def _next_limit(self) -> None:
         if limit := self._limits.pop(0):
             self.connection.execute("set memory_limit = ?", [limit])
