@@ -23,6 +23,8 @@ ARCHIVES = {
     "1_first_release.tar.xz": "4c48e8e536e23c1bb45fce0ca6ce02b707656b5291fe14251911fe6e00a401de",
     # Over the first: both signed, the group restated, and a next quarter with an adjustment of 5,000, signed too.
     "1_signed_and_restated.tar.xz": "a5465e5d5e154097939b6cf7fff4adef480de4983f7022df244bbc1cba7b60aa",
+    # Canada's sample under all six regimes: the version alone, with no totals by set.
+    "1_six_regimes.tar.xz": "d1da69cdade8935f9fd0078e0a9acfb4761da90474f5b8d36bf37bea63743977",
 }
 CLOSE, GROUP, NEXT = Path("out/sample/2025-12-31"), Path("out/@groups/sample_group/2025-12-31"), "2026-03-31"
 EXPECTED = {row["line"]: float(row["amount"]) for row in read_csv(SAMPLE / "expected.csv")}
@@ -104,6 +106,21 @@ def test_a_what_if_starts_from_it(first):
     found = api.whatif(CLOSE, {"action": [{"type": "dividend", "amount": 1000}]}).summary().iloc[0]
     assert found["available_before"] == approx(EXPECTED["available"], abs=0.01)
     assert found["available_after"] == approx(EXPECTED["available"] - 1000, abs=0.01)
+
+
+def test_a_close_of_six_regimes_is_reported_explained_and_recomputed(tmp_path, monkeypatch, done):
+    monkeypatch.chdir(tmp_path)
+    unpack("1_six_regimes.tar.xz")
+    version = CLOSE / "versions/1"
+    done("report", CLOSE, "--no-reruns", "--to", "board.html")
+    page = Path("board.html").read_text(encoding="utf-8")
+    side_by_side = [row for row in read_csv(version / "side_by_side.csv") if row["line"] == "free_capital"]
+    assert len(side_by_side) == 6
+    for row in side_by_side:
+        assert f"{abs(float(row['amount'])):,.0f}" in page
+        assert ".csv" in done("explain", CLOSE, row["regime"], "available", "--depth", 9)
+    done("project", CLOSE, "000000", "--regime", "canada_licat")
+    assert "Recomputation: passed" in done("verify", version)
 
 
 def test_it_is_reported_signed_archived_and_locked(first, done, lifecap):
