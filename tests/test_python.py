@@ -132,6 +132,7 @@ def test_the_manuals_example_gives_the_published_figures_and_prints_nothing_itse
     assert shares.groupby("view")["amount"].sum().tolist() == approx([manual.lines["bahamas", "required"]] * 4)
     assert "=Odd, 'Ltd'" in set(shares["label"])  # without the mark that the CSV file gives it
     assert "ledger" in results.tables() and results.table("investments")["book_value"].tolist() == [10_000, 4000]
+    assert results.table("policy_results")["run"].dtype == results.query("select 'text' as run")["run"].dtype
 
 
 def test_a_dividend_comes_off_capital_and_cash(manual):

@@ -59,13 +59,13 @@ class Results:
         with self._database() as warehouse:
             if name not in (tables := _tables(warehouse)):
                 raise Refusal(f'"{name}" is not a table of this close.{suggestion(name, tables)} tables() lists them.')
-            return warehouse.execute(f"from {quoted(name)}").df()
+            return _as_text(warehouse.execute(f"from {quoted(name)}").df())
 
     def query(self, sql: str, parameters: Mapping[str, object] | None = None) -> pd.DataFrame:
         """Run DuckDB SQL on close.duckdb, which is opened read-only. `parameters` gives the value of each `$name`."""
         with self._database() as warehouse:
             try:
-                return warehouse.connection.execute(sql, dict(parameters or {})).df()
+                return _as_text(warehouse.connection.execute(sql, dict(parameters or {})).df())
             except duckdb.Error as error:
                 raise Refusal(f"The query failed. {error}") from error
 
@@ -86,6 +86,13 @@ class Results:
                 yield warehouse
             finally:
                 warehouse.execute("use memory")
+
+
+def _as_text(frame: pd.DataFrame) -> pd.DataFrame:
+    """Labels come as text, whether a release stored them as that or as enums."""
+    return frame.astype(
+        {name: cells.cat.categories.dtype for name, cells in frame.items() if cells.dtype == "category"}
+    )
 
 
 def _tables(warehouse: Warehouse) -> list[str]:
