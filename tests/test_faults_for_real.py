@@ -232,7 +232,8 @@ def _prepared(what, extracts, out):
 
 
 @pytest.mark.parametrize("what", ["first", "second", "restatement", "signature", "group", "views"])
-def test_a_kill_before_each_file_operation_of_publishing(sample, tmp_path, what):
+def test_a_kill_before_each_file_operation_of_publishing(sample, tmp_path, monkeypatch, what):
+    monkeypatch.setattr("lifecap.filings.charts.svg", lambda chart: "")  # its thread would be missing after a fork
     out = tmp_path / "out"
     work, folder, numbers = _prepared(what, sample, out)
     saved, seen = shutil.copytree(out, tmp_path / "saved"), set()
