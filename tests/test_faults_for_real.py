@@ -248,6 +248,8 @@ def test_a_kill_before_each_file_operation_of_publishing(sample, tmp_path, monke
             break
         seen.add(whole_version(folder))
         work()
+        if what == "signature":  # it may stand already, and then it is the next run that names it in the pointer
+            _close(sample, out)
         assert_mended(folder, numbers[1])
         if what == "views":
             with duckdb.connect(out / "@views" / "lifecap.duckdb", read_only=True) as views:
